@@ -1,0 +1,36 @@
+cmake_minimum_required(VERSION 3.21)
+
+file(STRINGS include/schwarzwald/base.h version_lines REGEX "^#define SW_VERSION_")
+string(REGEX MATCHALL "[0-9]+" version_parts "${version_lines}")
+list(JOIN version_parts . version)
+project(Schwarzwald VERSION ${version} LANGUAGES C
+        DESCRIPTION "Multigrid for discontinuous Galerkin methods on p4est forests")
+
+set(SW_ARCH native CACHE STRING "Instruction set: native, portable, or a value for -march")
+option(SW_BUILD_APPS "Build the program and the examples" ${PROJECT_IS_TOP_LEVEL})
+option(SW_BUILD_TESTS "Build the tests and benchmarks" ${PROJECT_IS_TOP_LEVEL})
+option(SW_WERROR "Treat warnings as errors" OFF)
+option(SW_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_C_STANDARD 11)
+set(CMAKE_C_EXTENSIONS OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
+set(CMAKE_ARCHIVE_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
+
+include(GNUInstallDirs)
+include(cmake/CompilerOptions.cmake)
+include(cmake/Dependencies.cmake)
+include(cmake/Library.cmake)
+
+if(SW_BUILD_APPS)
+  add_subdirectory(apps)
+endif()
+if(SW_BUILD_TESTS AND SW_BUILD_APPS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

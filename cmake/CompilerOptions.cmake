@@ -1,0 +1,16 @@
+# Options for everything that this project compiles. None of them reaches its users.
+add_compile_definitions(_DEFAULT_SOURCE _XOPEN_SOURCE=700)
+add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wstrict-prototypes -Wmissing-prototypes
+                    -Wformat=2 -Wundef -Wvla -Wfloat-conversion -Wwrite-strings
+                    -ffp-contract=fast -fno-math-errno)
+if(SW_WERROR)
+  add_compile_options(-Werror)
+endif()
+if(NOT SW_ARCH STREQUAL "portable")
+  add_compile_options(-march=${SW_ARCH})
+endif()
+if(SW_SANITIZE)
+  add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer)
+  add_link_options(-fsanitize=address,undefined)
+endif()
+add_link_options(LINKER:--as-needed)

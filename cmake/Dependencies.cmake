@@ -1,0 +1,26 @@
+find_package(MPI REQUIRED COMPONENTS C)
+find_package(LAPACK REQUIRED)
+find_package(ZLIB REQUIRED)
+
+# Defines sw::NAME for a library that ships no CMake package on Debian.
+function(sw_find_library name)
+  cmake_parse_arguments(arg "" "HEADER;SUFFIX;PACKAGE" "LIBRARIES" ${ARGN})
+  find_path(SW_${name}_INCLUDE_DIR ${arg_HEADER} PATH_SUFFIXES ${arg_SUFFIX})
+  set(paths)
+  foreach(library IN LISTS arg_LIBRARIES)
+    find_library(SW_${library}_LIBRARY ${library})
+    list(APPEND paths ${SW_${library}_LIBRARY})
+  endforeach()
+  if("${SW_${name}_INCLUDE_DIR};${paths}" MATCHES NOTFOUND)
+    message(FATAL_ERROR "${name} was not found. On Debian, install ${arg_PACKAGE}.")
+  endif()
+  add_library(sw::${name} INTERFACE IMPORTED)
+  target_include_directories(sw::${name} INTERFACE ${SW_${name}_INCLUDE_DIR})
+  target_link_libraries(sw::${name} INTERFACE ${paths})
+endfunction()
+
+sw_find_library(p4est HEADER p4est.h LIBRARIES p4est sc PACKAGE libp4est-dev)
+sw_find_library(lapacke HEADER lapacke.h LIBRARIES lapacke PACKAGE liblapacke-dev)
+sw_find_library(suitesparse HEADER umfpack.h SUFFIX suitesparse
+                LIBRARIES umfpack cholmod klu amd suitesparseconfig PACKAGE libsuitesparse-dev)
+sw_find_library(hypre HEADER HYPRE.h SUFFIX hypre LIBRARIES HYPRE PACKAGE libhypre-dev)

@@ -1,0 +1,45 @@
+/* Communication between the ranks that have something to say to each other. */
+#ifndef SWI_CORE_EXCHANGE_H
+#define SWI_CORE_EXCHANGE_H
+
+#include "core/base.h"
+
+/* Collective. Sends item i of `items` [count][item_size] to rank targets[i]. What arrives is sorted
+ * by sender, in the sender's order, and allocated from `pool`; `senders` may be NULL. */
+sw_status swi_deliver(const sw_context *context, size_t count, size_t item_size, const void *items,
+                      const int *targets, swi_pool *pool, size_t *n_received, void **received,
+                      int **senders);
+
+/* Collective. starts[r], [size + 1] from `pool`, is the sum of `count` over the ranks before r. */
+sw_status swi_partition_create(const sw_context *context, int64_t count, swi_pool *pool,
+                               int64_t **starts);
+
+/* The rank that owns a global index. Empty ranks are passed over. */
+int swi_partition_owner(const int64_t *starts, int n_ranks, int64_t index);
+
+/* A repeated exchange of items that other ranks own. */
+typedef struct swi_halo {
+    swi_object object;
+    sw_context *context;
+    int n_wanted;
+    int n_shared; /* items of this rank that others want, once for each of them */
+    int *shared;  /* [n_shared] local indices */
+    struct swi_halo_peers *peers;
+} swi_halo;
+
+/* Collective. This rank owns the next `n_owned` global indices after those of the lower ranks, and
+ * wants `wanted` [n_wanted], ascending and distinct. It may want its own. */
+sw_status swi_halo_create(sw_context *context, int n_owned, int n_wanted, const int64_t *wanted,
+                          swi_halo **result);
+
+/* Hot. Sends `shared` [n_shared][item_size], packed by the caller, into `wanted` [n_wanted][...].
+ */
+void swi_halo_forward(swi_halo *halo, size_t item_size, const void *shared, void *wanted);
+
+/* Hot. The reverse direction; the caller adds up what arrives. */
+void swi_halo_backward(swi_halo *halo, size_t item_size, const void *wanted, void *shared);
+
+/* Collective. swi_halo_forward() straight from `owned` [n_owned][item_size], for use in set-up. */
+sw_status swi_halo_fetch(swi_halo *halo, size_t item_size, const void *owned, void *wanted);
+
+#endif

@@ -1,0 +1,31 @@
+/* Sparse factorisations on one rank, and the inverses of distributed matrices. */
+#ifndef SWI_CORE_FACTOR_H
+#define SWI_CORE_FACTOR_H
+
+#include "core/matrix.h"
+
+/* A square matrix in compressed rows. Columns need not be sorted; repeated ones are summed. */
+typedef struct swi_sparse {
+    int n;
+    const size_t *row_start; /* [n + 1] */
+    const int *column;
+    const double *value;
+} swi_sparse;
+
+/* A counted object. */
+typedef struct swi_factor swi_factor;
+
+/* Local. Cholesky if `symmetric` and the matrix proves definite, else LU. A singular matrix is
+ * SW_ERROR_NUMERICAL. */
+sw_status swi_factor_create(const swi_sparse *matrix, bool symmetric, swi_factor **result);
+
+/* True if Cholesky succeeded. */
+bool swi_factor_is_definite(const swi_factor *factor);
+
+/* x = A^-1 b, or A^-T b. Does not allocate. x may be b. */
+void swi_factor_solve(swi_factor *factor, bool transpose, const double *b, double *x);
+
+/* Collective. Approximates the inverse of `a`, which is of lowest order, by one BoomerAMG cycle. */
+sw_status swi_amg_create(sw_operator *a, sw_operator **result);
+
+#endif

@@ -1,0 +1,32 @@
+/* The DoF handler. A cell is one block of the layout, [groups][n_shapes]. */
+#ifndef SWI_FE_SPACE_H
+#define SWI_FE_SPACE_H
+
+#include "core/vector.h"
+#include "fe/element.h"
+#include "mesh/forest.h"
+
+/* A modal space of degree 1 or more is interleaved: cells take slots colour by colour, in their
+ * own order, and each colour starts at a multiple of SWI_MAX_LANES. Other spaces are plain. */
+struct sw_space {
+    swi_layout layout;
+    sw_forest *forest;
+    swi_element *element;
+    int groups;
+    int *color_start;     /* [n_colors + 1] first slots; NULL if plain */
+    swi_sampler *nodes;   /* on the rule of degree + 1 points a direction */
+    double *workspace;    /* for the cell-by-cell calls of field.h */
+    sw_space *coarser[2]; /* cached by multigrid: in the mesh, and in degree */
+    void *trace_plans[2]; /* counted objects cached by the matrix-free kernels, by precision */
+};
+
+static inline sw_space *swi_layout_space(const swi_layout *layout)
+{
+    return layout->is_space ? (sw_space *)layout : NULL;
+}
+
+/* Collective. The coefficients of u on the own and ghost cells, [n_cells + n_ghosts][block_size],
+ * from `pool`. */
+sw_status swi_space_gather(const sw_vector *u, swi_pool *pool, double **result);
+
+#endif

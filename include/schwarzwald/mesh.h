@@ -1,0 +1,95 @@
+/* Coarse meshes: the roots of a forest. Every rank builds the same one, without communication. */
+#ifndef SCHWARZWALD_MESH_H
+#define SCHWARZWALD_MESH_H
+
+#include "base.h"
+
+SW_BEGIN_DECLARATIONS
+
+/* Marks a map entry that is outside the domain. */
+#define SW_OUTSIDE (-1)
+
+/* A box of equal cells, all of material 0. Halvings that divide every count become levels of the
+ * forest, so 64 x 64 cells cost the same as one cell refined six times. */
+typedef struct sw_box {
+    int dim;
+    double size[3]; /* default 1 */
+    double origin[3];
+    int cells[3]; /* default 1 */
+    bool periodic[3];
+} sw_box;
+
+/* A Cartesian lattice. The tile of a cell is its position in one layer, j * counts[0] + i. */
+typedef struct sw_lattice {
+    int dim;
+    int counts[3];
+    const double *widths[3]; /* [counts[axis]] */
+    double origin[3];
+    const int *materials; /* [counts[2]][counts[1]][counts[0]]: from 0, or SW_OUTSIDE */
+    bool periodic[3];
+} sw_lattice;
+
+/* Hexagons of three rhombi each, with a vertex along y. Each row is centred on x = 0, and row j
+ * lies at y = j * pitch * sqrt(3) / 2. The tile of a cell is its position in one layer. */
+typedef struct sw_hexagons {
+    double pitch; /* flat to flat */
+    int n_rows;
+    const int *row_lengths; /* [n_rows]; odd and even in turn */
+    int n_layers;           /* 0 for a 2D mesh */
+    const double *heights;  /* [n_layers] */
+    const int *materials;   /* [layers][sum of row_lengths]: from 0, or SW_OUTSIDE */
+    bool periodic[3];
+} sw_hexagons;
+
+/* A conforming mesh of one cell shape, given by its vertices. */
+typedef struct sw_mesh_cells {
+    int dim;
+    bool simplices;
+    int n_vertices;
+    const double *vertices; /* [n_vertices][3] */
+    int n_cells;
+    /* [n_cells][dim + 1] for simplices, else [n_cells][2^dim] with the first reference axis
+     * running fastest (not round the cell). Mirrored cells are turned over. */
+    const int *cell_vertices;
+    const int *materials; /* [n_cells], from 0; NULL for all 0 */
+    bool periodic[3];
+} sw_mesh_cells;
+
+/* A Gmsh file of format 2.2 or 4.1, text or binary. Physical groups name materials and boundaries.
+ */
+typedef struct sw_gmsh {
+    const char *path;
+    bool periodic[3];
+} sw_gmsh;
+
+/* `periodic[axis]` joins the faces on the two bounding planes of that axis by translation. */
+SW_API sw_status sw_mesh_create_box(const sw_box *box, sw_mesh **result);
+SW_API sw_status sw_mesh_create_lattice(const sw_lattice *lattice, sw_mesh **result);
+SW_API sw_status sw_mesh_create_hexagons(const sw_hexagons *hexagons, sw_mesh **result);
+SW_API sw_status sw_mesh_create(const sw_mesh_cells *cells, sw_mesh **result);
+SW_API sw_status sw_mesh_read_gmsh(const sw_gmsh *gmsh, sw_mesh **result);
+
+typedef struct sw_mesh_info {
+    int dim;
+    bool simplices;
+    int64_t n_cells;
+    int n_materials;
+    int n_boundaries;          /* parts of the boundary that no name tells apart */
+    double lower[3], upper[3]; /* the bounding box */
+} sw_mesh_info;
+
+SW_API sw_mesh_info sw_mesh_describe(const sw_mesh *mesh);
+
+/* Its Gmsh name, or else its number. Borrowed. */
+SW_API const char *sw_mesh_material_name(const sw_mesh *mesh, int material);
+
+/* The material with that name or Gmsh number, or -1. */
+SW_API int sw_mesh_find_material(const sw_mesh *mesh, const char *name);
+
+/* The names of a boundary part for index = 0, 1, ..., most specific first, and then NULL: Gmsh
+ * names and numbers, its bounding plane ("x_min" ... "z_max"), and "default". Borrowed. */
+SW_API const char *sw_mesh_boundary_name(const sw_mesh *mesh, int boundary, int index);
+
+SW_END_DECLARATIONS
+
+#endif

@@ -1,0 +1,58 @@
+/* Iterative solvers for linear systems and eigenvalue problems. */
+#ifndef SCHWARZWALD_SOLVER_H
+#define SCHWARZWALD_SOLVER_H
+
+#include "base.h"
+
+SW_BEGIN_DECLARATIONS
+
+typedef enum sw_method {
+    SW_METHOD_DEFAULT = 0, /* CG if operator and preconditioner are symmetric, else GMRES */
+    SW_METHOD_CG,
+    SW_METHOD_GMRES,      /* flexible, preconditioned on the right */
+    SW_METHOD_GMRES_LEFT, /* preconditioned on the left; stops on the true residual all the same */
+    SW_METHOD_RICHARDSON  /* x += B (b - A x): the preconditioner as an iteration */
+} sw_method;
+
+typedef struct sw_solver_options {
+    sw_method method;
+    double tolerance;   /* on |b - A x| / |b|; default 1e-8 */
+    int max_iterations; /* default 500 */
+    int restart;        /* vectors kept by GMRES or the eigensolver; allocated as needed */
+    /* Called on all ranks after every iteration, with the relative residual. */
+    void (*monitor)(int iteration, double residual, void *data);
+    void *data;
+} sw_solver_options;
+
+typedef enum sw_outcome {
+    SW_OUTCOME_CONVERGED = 0,
+    SW_OUTCOME_ITERATION_LIMIT,
+    SW_OUTCOME_ROUNDING_FLOOR, /* double precision cannot give the residual asked for */
+    SW_OUTCOME_BREAKDOWN       /* CG met an indefinite operator or preconditioner */
+} sw_outcome;
+
+typedef struct sw_solver_report {
+    sw_outcome outcome;
+    int iterations;
+    double residual; /* true and relative, recomputed from the result */
+} sw_solver_report;
+
+/* Collective. `preconditioner` approximates the inverse of `a`, or is NULL for none. */
+SW_API sw_status sw_solver_create(sw_operator *a, sw_operator *preconditioner,
+                                  const sw_solver_options *options, sw_solver **result);
+
+/* Collective. Solves A x = b starting from x. Any outcome but convergence returns
+ * SW_ERROR_NOT_CONVERGED, with the last iterate in x. If A is known to be singular, the solution
+ * of zero mean is returned, or SW_ERROR_INPUT if b admits none. `report` may be NULL. */
+SW_API sw_status sw_solver_solve(sw_solver *solver, const sw_vector *b, sw_vector *x,
+                                 sw_solver_report *report);
+
+/* Collective. The largest k with A x = F x / k, by a preconditioned subspace iteration that starts
+ * from x, or from a positive field if x is zero. The residual is |A x - F x / k| / |F x / k|.
+ * x is returned with norm 1 and F x of positive sum. Outcomes are those of sw_solver_solve(). */
+SW_API sw_status sw_solver_criticality(sw_solver *solver, sw_operator *fission, sw_vector *x,
+                                       double *k, sw_solver_report *report);
+
+SW_END_DECLARATIONS
+
+#endif

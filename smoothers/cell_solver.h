@@ -1,0 +1,52 @@
+/* The subspace solver under the cellwise smoothers: an inverse B of each cell's block. */
+#ifndef SWI_SMOOTHERS_CELL_SOLVER_H
+#define SWI_SMOOTHERS_CELL_SOLVER_H
+
+#include "core/operator.h"
+
+/* Which values of other ranks a relaxation fetches first. */
+typedef enum swi_refresh {
+    SWI_REFRESH_COLOR, /* those that this colour reads */
+    SWI_REFRESH_ALL,   /* those that any colour reads */
+    SWI_REFRESH_NONE   /* it uses those of the last SWI_REFRESH_ALL */
+} swi_refresh;
+
+typedef struct swi_relaxation {
+    int color;
+    double factor;
+    swi_refresh refresh;
+    bool x_is_zero; /* and has been set so: the residual is b, as are the values of other ranks */
+} swi_relaxation;
+
+typedef struct swi_cell_solver swi_cell_solver;
+
+/* Both are Hot. */
+typedef struct swi_cell_solver_methods {
+    /* z = B r on all cells; z may be r. */
+    void (*solve)(swi_cell_solver *solver, const sw_vector *r, sw_vector *z);
+    /* x += factor B (b - A x) on the cells of one colour. */
+    void (*relax)(swi_cell_solver *solver, const swi_relaxation *step, const sw_vector *b,
+                  sw_vector *x);
+} swi_cell_solver_methods;
+
+/* The first member of each implementation. B is symmetric if A is, and never overshoots: the
+ * eigenvalues of B times a cell's block are at most about 1. */
+struct swi_cell_solver {
+    swi_object object;
+    const swi_cell_solver_methods *methods;
+    int n_colors;
+    /* Smoothing that suits this solver, or zeros for the general default. */
+    int preferred_steps;
+    double preferred_relaxation;
+};
+
+/* Each is Collective. */
+
+/* LAPACK factors of the assembled blocks, for any operator in double that can be assembled. */
+sw_status swi_exact_cell_solver_create(sw_operator *a, swi_cell_solver **result);
+
+/* Fast diagonalisation. The result is NULL if `a` is not of that evaluator. */
+sw_status swi_box_cell_solver_create(sw_operator *a, swi_cell_solver **result);
+sw_status swi_mapped_cell_solver_create(sw_operator *a, swi_cell_solver **result);
+
+#endif
