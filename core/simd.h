@@ -64,4 +64,65 @@ SWI_KERNEL vreal swi_permute(vreal x, vindex from)
 #endif
 }
 
+/* The same from two sources, with the lanes of y numbered after those of x. */
+SWI_KERNEL vreal swi_permute_pair(vreal x, vreal y, vindex from)
+{
+#if defined(__AVX512F__) && defined(SWI_SINGLE)
+    const __mmask16 used = _mm512_cmpge_epi32_mask((__m512i)from, _mm512_setzero_si512());
+    return _mm512_maskz_permutex2var_ps(used, x, (__m512i)from, y);
+#elif defined(__AVX512F__)
+    const __mmask8 used = _mm512_cmpge_epi64_mask((__m512i)from, _mm512_setzero_si512());
+    return _mm512_maskz_permutex2var_pd(used, x, (__m512i)from, y);
+#else
+    const vindex second = from >= LANES;
+    return (vreal)((vindex)swi_permute(x, from | second) | (vindex)swi_permute(y, from | ~second));
+#endif
+}
+
+/* One small integer a lane, from [LANES]. */
+SWI_KERNEL vindex swi_load_lanes(const int8_t *bytes)
+{
+#if defined(__AVX512F__) && defined(SWI_SINGLE)
+    return (vindex)_mm512_cvtepi8_epi32(_mm_loadu_si128((const __m128i *)bytes));
+#elif defined(__AVX512F__)
+    return (vindex)_mm512_cvtepi8_epi64(_mm_loadl_epi64((const __m128i *)bytes));
+#else
+    typedef int8_t packed __attribute__((vector_size(LANES)));
+    packed lanes;
+    memcpy(&lanes, bytes, sizeof lanes);
+    return __builtin_convertvector(lanes, vindex);
+#endif
+}
+
+/* Runs CALL(size) with a constant size for degrees 1 to 8, and with the run-time one above. */
+#define SWI_SPECIALIZE(n, CALL)                                                                    \
+    switch (n) {                                                                                   \
+    case 2:                                                                                        \
+        CALL(2);                                                                                   \
+        break;                                                                                     \
+    case 3:                                                                                        \
+        CALL(3);                                                                                   \
+        break;                                                                                     \
+    case 4:                                                                                        \
+        CALL(4);                                                                                   \
+        break;                                                                                     \
+    case 5:                                                                                        \
+        CALL(5);                                                                                   \
+        break;                                                                                     \
+    case 6:                                                                                        \
+        CALL(6);                                                                                   \
+        break;                                                                                     \
+    case 7:                                                                                        \
+        CALL(7);                                                                                   \
+        break;                                                                                     \
+    case 8:                                                                                        \
+        CALL(8);                                                                                   \
+        break;                                                                                     \
+    case 9:                                                                                        \
+        CALL(9);                                                                                   \
+        break;                                                                                     \
+    default:                                                                                       \
+        CALL(n);                                                                                   \
+    }
+
 #endif

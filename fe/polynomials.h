@@ -36,4 +36,12 @@ void swi_modes_evaluate(const swi_modes *modes, double x, double *values, double
 void swi_modes_embedding(const swi_modes *from, const swi_modes *to, double offset, double scale,
                          double *matrix);
 
+/* Flags that describe a map between the modes of two intervals; none is the identity. */
+typedef enum swi_line_code {
+    SWI_LINE_RESTRICT = 1, /* to one half */
+    SWI_LINE_EXTEND = 2,   /* from one half, by zero, followed by the L2 projection */
+    SWI_LINE_UPPER = 4,    /* that half is the upper one */
+    SWI_LINE_MIRROR = 8    /* the result is then mirrored */
+} swi_line_code;
+
 #endif

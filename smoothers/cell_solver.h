@@ -3,19 +3,15 @@
 #define SWI_SMOOTHERS_CELL_SOLVER_H
 
 #include "core/operator.h"
-
-/* Which values of other ranks a relaxation fetches first. */
-typedef enum swi_refresh {
-    SWI_REFRESH_COLOR, /* those that this colour reads */
-    SWI_REFRESH_ALL,   /* those that any colour reads */
-    SWI_REFRESH_NONE   /* it uses those of the last SWI_REFRESH_ALL */
-} swi_refresh;
+#include "fe/traces.h"
 
 typedef struct swi_relaxation {
     int color;
     double factor;
     swi_refresh refresh;
-    bool x_is_zero; /* and has been set so: the residual is b, as are the values of other ranks */
+    /* x has been set to zero, so the residual is b. Under SWI_REFRESH_ALL the values of other ranks
+     * are then taken as zero too. */
+    bool x_is_zero;
 } swi_relaxation;
 
 typedef struct swi_cell_solver swi_cell_solver;

@@ -1,0 +1,85 @@
+/* Sweeps over batches, with the exchange of traces under way meanwhile. */
+#include "fe/traces.h"
+
+#include <string.h>
+
+enum { FIRST_TAG = 100 };
+
+static char *run_start(const swi_trace_plan *plan, swi_link_run run)
+{
+    return (char *)plan->buffer + (size_t)run.first * plan->link_batch_bytes;
+}
+
+static void compute_links(swi_trace_plan *plan, swi_link_run run, const sw_vector *x)
+{
+    if (x->precision == SWI_FLOAT)
+        swi_traces_compute_links_float(plan, run, x);
+    else
+        swi_traces_compute_links_double(plan, run, x);
+}
+
+static bool is_wanted(swi_link_run run, int color)
+{
+    return color == SWI_ALL_COLORS || run.color == color;
+}
+
+/* Returns the number of requests. */
+static int start_exchange(swi_trace_plan *plan, int color, const sw_vector *x)
+{
+    const sw_context *context = plan->space->layout.context;
+    MPI_Comm communicator = sw_context_communicator(context);
+    const int words = (int)(plan->link_batch_bytes / sizeof(uint64_t));
+    int n_requests = 0;
+    for (int i = 0; i < plan->n_incoming; i++) {
+        const swi_link_run run = plan->incoming[i];
+        if (is_wanted(run, color))
+            MPI_Irecv(run_start(plan, run), run.count * words, MPI_UINT64_T, run.rank,
+                      FIRST_TAG + run.color, communicator, &plan->requests[n_requests++]);
+    }
+    for (int i = 0; i < plan->n_outgoing; i++) {
+        const swi_link_run run = plan->outgoing[i];
+        if (!is_wanted(run, color) || run.rank == sw_context_rank(context))
+            continue;
+        compute_links(plan, run, x);
+        MPI_Isend(run_start(plan, run), run.count * words, MPI_UINT64_T, run.rank,
+                  FIRST_TAG + run.color, communicator, &plan->requests[n_requests++]);
+        swi_count_message(context, (size_t)run.count * plan->link_batch_bytes);
+    }
+    return n_requests;
+}
+
+static void work_on(const swi_pass *pass, int first, int end, swi_batch_work work, void *data)
+{
+    for (int i = first; i < end; i++)
+        work(data, pass->batches[i], pass->batches[SWI_MIN(i + 1, pass->count - 1)]);
+}
+
+void swi_traces_sweep(swi_trace_plan *plan, int color, swi_refresh refresh, const sw_vector *x,
+                      swi_batch_work work, void *data)
+{
+    const int n_requests =
+        refresh == SWI_REFRESH_NONE
+            ? 0
+            : start_exchange(plan, refresh == SWI_REFRESH_ALL ? SWI_ALL_COLORS : color, x);
+    const int rank = sw_context_rank(plan->space->layout.context);
+    for (int i = 0; i < plan->n_outgoing; i++)
+        if (plan->outgoing[i].rank == rank && is_wanted(plan->outgoing[i], color))
+            compute_links(plan, plan->outgoing[i], x);
+    const swi_pass *pass = &plan->passes[color];
+    work_on(pass, 0, pass->n_inner, work, data);
+    if (n_requests > 0)
+        MPI_Waitall(n_requests, plan->requests, MPI_STATUSES_IGNORE);
+    work_on(pass, pass->n_inner, pass->count, work, data);
+}
+
+void swi_traces_visit(const swi_trace_plan *plan, int color, swi_batch_work work, void *data)
+{
+    work_on(&plan->passes[color], 0, plan->passes[color].count, work, data);
+}
+
+void swi_traces_clear(swi_trace_plan *plan)
+{
+    for (int i = 0; i < plan->n_incoming; i++)
+        memset(run_start(plan, plan->incoming[i]), 0,
+               (size_t)plan->incoming[i].count * plan->link_batch_bytes);
+}
