@@ -13,6 +13,7 @@
 #include "schwarzwald/mesh.h"
 #include "schwarzwald/multigrid.h"
 #include "schwarzwald/operator.h"
+#include "schwarzwald/schwarz.h"
 #include "schwarzwald/smoother.h"
 #include "schwarzwald/solver.h"
 #include "schwarzwald/space.h"
