@@ -17,6 +17,12 @@ sw_status swi_partition_create(const sw_context *context, int64_t count, swi_poo
 /* The rank that owns a global index. Empty ranks are passed over. */
 int swi_partition_owner(const int64_t *starts, int n_ranks, int64_t index);
 
+/* Sorts `indices` [count], removes repeats, and returns how many are left. */
+size_t swi_indices_sort(size_t count, int64_t *indices);
+
+/* The first position in ascending `indices` [count] that does not hold less than `index`. */
+size_t swi_indices_find(size_t count, const int64_t *indices, int64_t index);
+
 /* A repeated exchange of items that other ranks own. */
 typedef struct swi_halo {
     swi_object object;
@@ -38,6 +44,9 @@ void swi_halo_forward(swi_halo *halo, size_t item_size, const void *shared, void
 
 /* Hot. The reverse direction; the caller adds up what arrives. */
 void swi_halo_backward(swi_halo *halo, size_t item_size, const void *wanted, void *shared);
+
+/* The rank that wants each shared item, [n_shared], ascending. */
+void swi_halo_readers(const swi_halo *halo, int *ranks);
 
 /* Collective. swi_halo_forward() straight from `owned` [n_owned][item_size], for use in set-up. */
 sw_status swi_halo_fetch(swi_halo *halo, size_t item_size, const void *owned, void *wanted);

@@ -6,7 +6,8 @@
 #include "core/operator.h"
 
 /* Rows and columns are in the natural order of their layouts. Column j < n_own_columns is this
- * rank's own; a later one is the global column ghost_columns[j - n_own_columns]. */
+ * rank's own; a later one is the global column ghost_columns[j - n_own_columns]. The entries of
+ * a row are in the order of their global columns. */
 struct swi_matrix {
     swi_object object;
     swi_layout *rows, *columns;
@@ -25,6 +26,19 @@ static inline int64_t swi_matrix_global_column(const swi_matrix *m, int column)
 {
     return column < m->n_own_columns ? m->columns->first_block * m->columns->block_size + column
                                      : m->ghost_columns[column - m->n_own_columns];
+}
+
+/* The sum of value[k] * x[column[k]] for first <= k < end. Four sums hide the adder's latency. */
+static inline double swi_sparse_dot(size_t first, size_t end, const int *column,
+                                    const double *value, const double *x)
+{
+    double sums[4] = {0};
+    for (; first + 4 <= end; first += 4)
+        for (size_t i = 0; i < 4; i++)
+            sums[i] += value[first + i] * x[column[first + i]];
+    for (; first < end; first++)
+        sums[0] += value[first] * x[column[first]];
+    return (sums[0] + sums[1]) + (sums[2] + sums[3]);
 }
 
 /* Sums dense tiles of one shape. Tile (r, c) starts at global row r * tile_rows and global column
