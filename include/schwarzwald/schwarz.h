@@ -19,7 +19,8 @@ typedef struct sw_subdomains {
      * with x fastest. A cell belongs to the part that holds its centre. */
     int counts[3];
     /* Runs of this many cells along the forest's space-filling curve. The default is 64 boxes, or
-     * the simplices of as many, and fewer on a small forest. */
+     * the simplices of as many, and fewer on a small forest. Sweeps take them in a scattered order,
+     * which keeps all ranks busy. */
     int cells;
 } sw_subdomains;
 
@@ -39,6 +40,11 @@ typedef struct sw_subdomain_options {
 /* Collective. One sweep over the subdomains, each solved by sparse factorisation. */
 SW_API sw_status sw_smoother_create_subdomains(sw_operator *a, const sw_subdomain_options *options,
                                                sw_smoother **result);
+
+/* Collective. Refuses, with SW_ERROR_INPUT, an operator whose symmetric part is not positive on
+ * every subdomain, as happens when the penalty is too small. Each group is judged by itself. With a
+ * single subdomain the test is exact; with more it can miss a penalty a few percent too small. */
+SW_API sw_status sw_operator_require_coercive(sw_operator *a, const sw_subdomains *subdomains);
 
 /* Collective. The Galerkin operator P^T A P, with P the embedding of `coarse` in the space of `a`.
  * Unlike a rediscretisation it keeps the penalty of the fine faces. */
