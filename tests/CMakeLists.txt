@@ -53,3 +53,5 @@ foreach(source IN LISTS benchmarks)
   add_executable(benchmark_${name} ${source})
   target_link_libraries(benchmark_${name} PRIVATE sw_private)
 endforeach()
+
+add_subdirectory(fuzz)

@@ -1,0 +1,14 @@
+/* What a fuzzing harness defines, and may use. */
+#ifndef TESTS_FUZZ_H
+#define TESTS_FUZZ_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+/* Feeds one input to a reader, and returns 0. A broken promise calls abort(). */
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
+
+/* The path of a file in memory that holds the input, until the next call. */
+const char *fuzz_input_file(const uint8_t *data, size_t size);
+
+#endif
