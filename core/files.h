@@ -32,7 +32,7 @@ void swi_writer_print(swi_writer *writer, const char *format, ...)
 sw_status swi_writer_collect(const sw_context *context, swi_writer *writer, const void *bytes,
                              size_t size);
 
-/* Local. Brings the content to the disk and closes it, still under its temporary name. Optional:
+/* Local. Brings the content to the disk, still under its temporary name. Optional:
  * it lets several files be known complete before any of them replaces its target. */
 sw_status swi_writer_finish(swi_writer *writer);
 

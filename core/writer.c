@@ -10,6 +10,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -29,10 +30,10 @@ struct swi_writer {
 static void destroy_writer(void *self)
 {
     swi_writer *writer = self;
-    if (writer->stream)
-        (void)fclose(writer->stream);
     if (writer->temporary[0])
         unlink(writer->temporary);
+    if (writer->stream)
+        (void)fclose(writer->stream);
     if (writer->c_locale)
         freelocale(writer->c_locale);
 }
@@ -50,23 +51,40 @@ static sw_status status_of(const swi_writer *writer)
     return sw_fail(SW_ERROR_FILE, "cannot write %s: %s", writer->path, strerror(writer->error));
 }
 
-/* Returns a descriptor, or -1 with errno set. mkstemp() would ignore the umask. */
+/* Whether the open file is ours alone: new, or left by a writer that was killed. */
+static bool claim(int descriptor, const char *name)
+{
+    struct stat opened, named;
+    return (flock(descriptor, LOCK_EX | LOCK_NB) == 0 || errno != EWOULDBLOCK) &&
+           fstat(descriptor, &opened) == 0 && stat(name, &named) == 0 &&
+           opened.st_ino == named.st_ino && (opened.st_size == 0 || opened.st_uid == geteuid()) &&
+           ftruncate(descriptor, 0) == 0;
+}
+
+/* Returns a descriptor, or -1 with errno set. The name depends on the target alone, so that killed
+ * runs do not pile up temporary files. */
 static int open_temporary(swi_writer *writer)
 {
     char name[PATH_MAX];
     memcpy(name, writer->target, sizeof name);
     (void)snprintf(writer->directory, PATH_MAX, "%s", dirname(name));
+    const char *slash = strrchr(writer->target, '/');
+    const char *base = slash ? slash + 1 : writer->target;
     for (int attempt = 0; attempt < NAME_ATTEMPTS; attempt++) {
-        if (snprintf(name, sizeof name, "%s/.schwarzwald-%ld-%d.tmp", writer->directory,
-                     (long)getpid(), attempt) >= PATH_MAX) {
+        if (snprintf(name, sizeof name, "%s/.%.200s.%d.tmp", writer->directory, base, attempt) >=
+            PATH_MAX) {
             errno = ENAMETOOLONG;
             return -1;
         }
-        const int descriptor = open(name, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, NEW_FILE_MODE);
-        if (descriptor >= 0)
+        const int flags = O_WRONLY | O_CREAT | O_NOFOLLOW | O_CLOEXEC;
+        const int descriptor = open(name, flags, NEW_FILE_MODE);
+        if (descriptor < 0)
+            return -1;
+        if (claim(descriptor, name)) {
             memcpy(writer->temporary, name, sizeof name);
-        if (descriptor >= 0 || errno != EEXIST)
             return descriptor;
+        }
+        close(descriptor);
     }
     return -1;
 }
@@ -161,13 +179,9 @@ sw_status swi_writer_collect(const sw_context *context, swi_writer *writer, cons
 
 sw_status swi_writer_finish(swi_writer *writer)
 {
-    if (writer->stream) {
-        note(writer, fflush(writer->stream) == 0);
-        if (writer->temporary[0])
-            note(writer, fsync(fileno(writer->stream)) == 0 || errno == EINVAL);
-        note(writer, fclose(writer->stream) == 0);
-        writer->stream = NULL;
-    }
+    note(writer, fflush(writer->stream) == 0);
+    if (writer->temporary[0])
+        note(writer, fsync(fileno(writer->stream)) == 0 || errno == EINVAL);
     return status_of(writer);
 }
 

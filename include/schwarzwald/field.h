@@ -30,6 +30,18 @@ SW_API sw_status sw_vector_interpolate(sw_function function, void *data, sw_vect
 SW_API sw_status sw_vector_probe(const sw_vector *u, int n_points, const double *points,
                                  double *values);
 
+typedef struct sw_probe_options {
+    /* Changes one cell's `values` [groups] before the mean is taken. x is the point, moved a
+     * rounding distance into that cell. */
+    void (*transform)(int cell, const double x[3], double *values, void *data);
+    void *data;
+    bool allow_outside; /* a point outside the domain gets NaN, and is no error */
+} sw_probe_options;
+
+/* Collective. sw_vector_probe() with options. */
+SW_API sw_status sw_vector_probe_with(const sw_vector *u, int n_points, const double *points,
+                                      const sw_probe_options *options, double *values);
+
 /* Collective. The L2 norm over all groups of u - exact; of u alone if `exact` is NULL. */
 SW_API sw_status sw_vector_l2_error(const sw_vector *u, sw_function exact, void *data,
                                     double *result);
@@ -44,6 +56,8 @@ typedef struct sw_vtu {
     const sw_vtu_field *fields; /* [n_fields], at least one, all on one forest */
     const double *indicator;    /* [cells], or NULL */
     double time;
+    /* [n_materials] the number that stands for each material; by default the mesh's own. */
+    const int *material_numbers;
 } sw_vtu;
 
 /* Collective. Writes compressed Lagrange cells with the fields and each cell's material, level and
