@@ -52,6 +52,8 @@ struct sw_operator {
     swi_null_space *null_space;                 /* if it is known to be singular */
     const char *kernel;
     bool symmetric;
+    const char
+        *indefinite;    /* why a symmetric operator is known not to be definite; static, or NULL */
     bool float_is_safe; /* range and stiffness allow a cycle in float */
     /* Largest ratio, over the cells of all ranks, of the stiffest to the softest direction of a
      * cell: the squared aspect ratio for scalar diffusion. 0 if unknown. */

@@ -23,8 +23,8 @@ typedef int64_t lane_index;
 
 enum { LANES = SWI_SIMD_BYTES / sizeof(real) };
 
-typedef real vreal __attribute__((vector_size(SWI_SIMD_BYTES), may_alias));
-typedef lane_index vindex __attribute__((vector_size(SWI_SIMD_BYTES), may_alias));
+typedef real vreal __attribute__((vector_size(SWI_SIMD_BYTES)));
+typedef lane_index vindex __attribute__((vector_size(SWI_SIMD_BYTES)));
 
 /* For kernel bodies, whose size arguments become constants in each caller. */
 #define SWI_KERNEL static inline __attribute__((always_inline))

@@ -100,12 +100,13 @@ void swi_vector_import(sw_vector *x, const double *values)
             swi_vector_set_block(x, block, values + (size_t)block * x->layout->block_size);
 }
 
-void swi_vector_convert(double a, const sw_vector *x, sw_vector *y)
+double swi_vector_convert(double a, const sw_vector *x, sw_vector *y)
 {
-    if (x->precision == y->precision)
-        swi_vector_combine(a, x, 0, y);
-    else
-        kernels(x)->convert(a, x, y);
+    if (x->precision != y->precision)
+        return kernels(x)->convert(a, x, y);
+    const double squares = swi_vector_local_dot(x, x);
+    swi_vector_combine(a, x, 0, y);
+    return squares;
 }
 
 void swi_vector_combine(double a, const sw_vector *x, double b, sw_vector *y)

@@ -29,6 +29,21 @@ static inline int swi_lanes(swi_precision precision)
     return (int)(SWI_SIMD_BYTES / swi_real_size(precision));
 }
 
+/* Allocates `count` SIMD values behind a void pointer. */
+#define SWI_ALLOC_SIMD(pool, pointer, count)                                                       \
+    SWI_ASSIGN_OR_RETURN(pointer, swi_pool_alloc(pool, (size_t)(count), SWI_SIMD_BYTES))
+
+/* Sets one lane of SIMD value number `index`, for set-up code that serves both precisions. */
+static inline void swi_set_lane(swi_precision precision, void *values, size_t index, int lane,
+                                double value)
+{
+    const size_t at = index * (size_t)swi_lanes(precision) + (size_t)lane;
+    if (precision == SWI_FLOAT)
+        ((float *)values)[at] = (float)value;
+    else
+        ((double *)values)[at] = value;
+}
+
 /* Blocks of equal size, a contiguous range of them on each rank. The natural index of entry i of
  * local block b is b * block_size + i; its global index adds first_block * block_size.
  *
@@ -75,8 +90,8 @@ void swi_vector_add_block(sw_vector *x, int block, const double *values);
 void swi_vector_export(const sw_vector *x, double *values);
 void swi_vector_import(sw_vector *x, const double *values);
 
-/* y = a x, between any two precisions. */
-void swi_vector_convert(double a, const sw_vector *x, sw_vector *y);
+/* y = a x, between any two precisions. Returns this rank's sum of the squares of x. */
+double swi_vector_convert(double a, const sw_vector *x, sw_vector *y);
 
 /* As the public calls, unchecked, for vectors of one precision. swi_vector_dot is Hot. */
 void swi_vector_combine(double a, const sw_vector *x, double b, sw_vector *y);

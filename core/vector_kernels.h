@@ -9,8 +9,8 @@ typedef struct swi_vector_kernels {
     double (*dot)(const sw_vector *x, const sw_vector *y);
     void (*get_block)(const sw_vector *x, int block, double *values);
     void (*put_block)(sw_vector *x, int block, const double *values, bool add);
-    /* y = a x, where x is of this precision and y of the other. */
-    void (*convert)(double a, const sw_vector *x, sw_vector *y);
+    /* As swi_vector_convert(), where x is of this precision and y of the other. */
+    double (*convert)(double a, const sw_vector *x, sw_vector *y);
 } swi_vector_kernels;
 
 extern const swi_vector_kernels swi_vector_kernels_double, swi_vector_kernels_float;

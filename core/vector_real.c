@@ -67,29 +67,34 @@ typedef float other_real;
 #endif
 
 /* A float batch holds the lanes of two consecutive double batches. */
-static void convert(double a, const sw_vector *x, sw_vector *y)
+static double convert(double a, const sw_vector *x, sw_vector *y)
 {
     enum { HALF = SWI_MAX_LANES / 2, SINGLE = SWI_PRECISION == SWI_FLOAT };
-    const real *restrict from = x->data;
-    other_real *restrict to = y->data;
+    typedef real source __attribute__((vector_size(HALF * sizeof(real))));
+    typedef double wide __attribute__((vector_size(HALF * sizeof(double))));
+    typedef other_real target __attribute__((vector_size(HALF * sizeof(other_real))));
     if (!x->layout->slot_of_block) {
         for (size_t i = 0; i < x->size; i++)
-            to[i] = (other_real)(a * (double)from[i]);
-        return;
+            ((other_real *)y->data)[i] = (other_real)(a * (double)((const real *)x->data)[i]);
+        return dot(x, x);
     }
+    const source *restrict from = x->data;
+    target *restrict to = y->data;
     const size_t n = (size_t)x->layout->block_size;
-    for (size_t batch = 0; batch < x->size; batch += n * SWI_MAX_LANES)
+    wide squares[2] = {0};
+    for (size_t batch = 0; batch < x->size / HALF; batch += 2 * n)
         for (size_t i = 0; i < n; i++)
             for (size_t half = 0; half < 2; half++) {
-                const size_t in_float = batch + (2 * i + half) * HALF;
-                const size_t in_double = batch + (half * n + i) * HALF;
-                typedef real source __attribute__((vector_size(HALF * sizeof(real))));
-                typedef double wide __attribute__((vector_size(HALF * sizeof(double))));
-                typedef other_real target __attribute__((vector_size(HALF * sizeof(other_real))));
-                const source value = *(const source *)(from + (SINGLE ? in_float : in_double));
-                *(target *)(to + (SINGLE ? in_double : in_float)) =
-                    __builtin_convertvector(a * __builtin_convertvector(value, wide), target);
+                const size_t in_float = batch + 2 * i + half, in_double = batch + half * n + i;
+                const wide value =
+                    __builtin_convertvector(from[SINGLE ? in_float : in_double], wide);
+                squares[half] += value * value;
+                to[SINGLE ? in_double : in_float] = __builtin_convertvector(a * value, target);
             }
+    double sum = 0;
+    for (int lane = 0; lane < HALF; lane++)
+        sum += squares[0][lane] + squares[1][lane];
+    return sum;
 }
 
 const swi_vector_kernels SWI_REAL(swi_vector_kernels) = {combine, dot, get_block, put_block,

@@ -8,7 +8,7 @@
 /* Value and outward slope of each mode on one side, [2][SWI_MAX_N]. */
 SWI_KERNEL const real *swi_mode_ends(const swi_trace_plan *plan, int side)
 {
-    return plan->ends.SWI_REAL(as)[side][0];
+    return plan->ends.SWI_REAL(as)[side];
 }
 
 /* Sets or adds to `traces` those on face 2 * axis + side of the cells that a move picks from x. */

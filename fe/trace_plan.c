@@ -250,9 +250,9 @@ static void tabulate_modes(const swi_modes *modes, swi_precision precision, swi_
                 const double end =
                     (side == 0 && i % 2 ? -1 : 1) * (kind ? modes->slope : modes->value)[i];
                 if (precision == SWI_FLOAT)
-                    plan->ends.as_float[side][kind][i] = (float)end;
+                    plan->ends.as_float[side][kind * SWI_MAX_N + i] = (float)end;
                 else
-                    plan->ends.as_double[side][kind][i] = end;
+                    plan->ends.as_double[side][kind * SWI_MAX_N + i] = end;
             }
     swi_modes_embedding(modes, modes, 0, 0.5, plan->half);
 }

@@ -61,8 +61,8 @@ typedef struct swi_trace_plan {
     MPI_Request *requests; /* [n_outgoing + n_incoming] */
     /* Value and outward slope of each mode at either end, in the plan's precision. */
     union {
-        double as_double[2][2][SWI_MAX_N];
-        float as_float[2][2][SWI_MAX_N];
+        double as_double[2][2 * SWI_MAX_N];
+        float as_float[2][2 * SWI_MAX_N];
     } ends;                             /* [side][value or slope][mode] */
     double half[SWI_MAX_N * SWI_MAX_N]; /* restriction to the lower half, [n][n] */
 } swi_trace_plan;

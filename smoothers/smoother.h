@@ -11,6 +11,7 @@ struct sw_smoother {
     sw_status (*smooth)(sw_smoother *smoother, sw_sweep sweep, const sw_vector *b, sw_vector *x);
     void *data; /* a counted object, released with the smoother */
     bool symmetric;
+    bool unordered; /* the transposed sweep is the plain one */
 };
 
 /* Local. Retains `data`. The caller fills in `smooth` and `symmetric`. */

@@ -55,7 +55,7 @@ typedef struct sw_multigrid_options {
      * smoother, multiplicative with a multiplicative one. */
     int max_levels;
     bool double_precision; /* by default the cycle runs in float wherever that is safe */
-    /* Each replaces the stock part on every level, and makes the cycle run in double. */
+    /* Each replaces the stock part on every level. The first two make the cycle run in double. */
     sw_status (*create_smoother)(sw_operator *a, void *data, sw_smoother **result);
     sw_status (*create_transfer)(sw_space *coarse, sw_space *fine, void *data,
                                  sw_transfer **result);
