@@ -11,6 +11,13 @@ typedef struct swi_mapping {
     double terms[8][3];
 } swi_mapping;
 
+/* The map that takes the reference corners to `corners` [corners of the cell][3]. Terms that are
+ * only the rounding of the coordinates become zero. */
+swi_mapping swi_mapping_through(int dim, bool simplices, const double *corners);
+
+/* The box with the cell's tree, level and index: for a simplex, the one that it is a piece of. */
+swi_mapping swi_box_mapping(const sw_mesh *mesh, const swi_cell *cell);
+
 /* Accurate on the deepest level too: derived from the tree's terms, not from vertex differences. */
 swi_mapping swi_cell_mapping(const sw_forest *forest, const swi_cell *cell);
 
@@ -26,5 +33,8 @@ void swi_mapping_point(const swi_mapping *mapping, const double reference[3], do
  * simplex of a submesh may be negative. */
 double swi_mapping_jacobian(const swi_mapping *mapping, const double reference[3],
                             double inverse[3][3]);
+
+/* The reference coordinates of x, by Newton's method. False if it finds none near the cell. */
+bool swi_mapping_invert(const swi_mapping *mapping, const double x[3], double reference[3]);
 
 #endif

@@ -33,11 +33,12 @@ struct sw_mesh {
     int base_level;         /* refinements of the trees that make up the user's coarse cells */
     int n_vertices, n_trees;
     double (*vertices)[3];
-    int *vertex_class;    /* [n_vertices]: the lowest vertex that periodicity joins it to */
-    int *tree_vertices;   /* [n_trees][n_corners] */
-    swi_tree_face *faces; /* [n_trees][n_faces] */
-    int *material;        /* [n_trees] */
-    int *tile;            /* [n_trees] */
+    int *vertex_class;            /* [n_vertices]: the lowest vertex that periodicity joins it to */
+    int *tree_vertices;           /* [n_trees][n_corners] */
+    swi_tree_face *faces;         /* [n_trees][n_faces] */
+    struct swi_mapping *mappings; /* [n_trees] */
+    int *material;                /* [n_trees] */
+    int *tile;                    /* [n_trees] */
     bool orthogonal; /* every tree is a box with edges along the coordinate axes, in any order */
     double lower[3], upper[3];
     int n_materials, n_boundaries;
@@ -72,5 +73,33 @@ void swi_orient(int dim, bool simplices, int orientation, const double own[2], d
 
 /* The reference coordinates in a cell of the point with coordinates `on_face`. */
 void swi_face_to_cell(int dim, bool simplices, int face, const double on_face[2], double point[3]);
+
+enum { SWI_N_PERMUTATIONS = 6 };
+
+/* The permutations of three things. The first two leave the third in place. */
+extern const uint8_t swi_permutations[SWI_N_PERMUTATIONS][3];
+
+static inline int swi_n_face_corners(int dim, bool simplices)
+{
+    return dim == 2 ? 2 : simplices ? 3 : 4;
+}
+
+/* The cell's number of a corner of one of its faces. */
+int swi_face_corner(bool simplices, int face, int corner);
+
+/* The number on the neighbour's face of a corner of this face. */
+int swi_orient_corner(bool simplices, int orientation, int corner);
+
+/* The orientation that takes each corner k of a face to corner images[k], or -1 if none does. */
+int swi_find_orientation(int dim, bool simplices, const int *images);
+
+/* Whether an orientation turns a face over. */
+bool swi_orientation_is_odd(bool simplices, int orientation);
+
+/* How far a point lies outside the reference cell; negative inside. */
+double swi_distance_outside(int dim, bool simplices, const double point[3]);
+
+/* Whether a coarse mesh of that many cells may be built, or else a refusal. */
+sw_status swi_mesh_require_memory(double n_cells);
 
 #endif

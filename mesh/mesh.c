@@ -1,0 +1,214 @@
+/* Coarse meshes from lists of cells. */
+#include "mesh/mapping.h"
+#include "mesh/mesh_builder.h"
+#include "mesh/point_tree.h"
+
+#include <limits.h>
+#include <math.h>
+#include <string.h>
+#include <unistd.h>
+
+enum { MAX_MATERIALS = 1 << 20, MAX_TREES = INT_MAX / 8 };
+
+/* The mesh, its vertices, and p4est's records of a tree. */
+static const double BYTES_PER_TREE = 700;
+
+/* A cell is flat where its Jacobian is below this part of the product of its edge lengths. */
+static const double FLATNESS = 1e-12;
+
+sw_status swi_mesh_require_memory(double n_cells)
+{
+    const double installed = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
+    SWI_REQUIRE(n_cells <= MAX_TREES && n_cells * BYTES_PER_TREE <= installed,
+                "a coarse mesh of %.4g cells is too large for memory: it needs about %.3g GB on "
+                "every rank; start from fewer cells and refine them",
+                n_cells, n_cells * BYTES_PER_TREE * 1e-9);
+    return SW_OK;
+}
+
+static sw_status check_cell(const swi_mesh_builder *builder, int cell)
+{
+    const sw_mesh_cells *cells = builder->cells;
+    const int n_corners = builder->mesh->n_corners;
+    const int *vertices = cells->cell_vertices + (size_t)cell * n_corners;
+    const int64_t number = builder->labels.cell_numbers ? builder->labels.cell_numbers[cell] : cell;
+    for (int k = 0; k < n_corners; k++) {
+        SWI_REQUIRE(vertices[k] >= 0 && vertices[k] < cells->n_vertices,
+                    "cell %" PRId64 " has vertex %d, but the vertices are 0 to %d", number,
+                    vertices[k], cells->n_vertices - 1);
+        for (int i = 0; i < cells->dim; i++)
+            SWI_REQUIRE(isfinite(cells->vertices[3 * (size_t)vertices[k] + i]),
+                        "cell %" PRId64 " has a vertex that is not finite", number);
+        for (int j = 0; j < k; j++)
+            SWI_REQUIRE(vertices[j] != vertices[k],
+                        "cell %" PRId64 " is degenerate: it has the same vertex twice", number);
+    }
+    const int material = cells->materials ? cells->materials[cell] : 0;
+    SWI_REQUIRE(material >= 0 && material < MAX_MATERIALS,
+                "cell %" PRId64 " has material %d, but materials are numbered from 0 to %d", number,
+                material, MAX_MATERIALS - 1);
+    return SW_OK;
+}
+
+static swi_mapping map_tree(const sw_mesh *mesh, const int *vertices)
+{
+    double corners[8][3];
+    for (int k = 0; k < mesh->n_corners; k++)
+        memcpy(corners[k], mesh->vertices[vertices[k]], sizeof *corners);
+    return swi_mapping_through(mesh->dim, mesh->simplices, corners[0]);
+}
+
+static void mirror_tree(const sw_mesh *mesh, int *vertices)
+{
+    for (int k = 0; k < (mesh->simplices ? 2 : mesh->n_corners); k += 2) {
+        const int held = vertices[k];
+        vertices[k] = vertices[k + 1];
+        vertices[k + 1] = held;
+    }
+}
+
+/* The range of the Jacobian, over the product of the edge lengths. A trilinear cell can fold
+ * between good corners, so the midpoints of its edges and faces are sampled too. */
+static void find_jacobian_range(const swi_mapping *mapping, double *lowest, double *highest)
+{
+    double scale = 1;
+    for (int a = 0; a < mapping->dim; a++) {
+        const double *edge = mapping->terms[1 << a];
+        scale *= sqrt(edge[0] * edge[0] + edge[1] * edge[1] + edge[2] * edge[2]);
+    }
+    *lowest = INFINITY;
+    *highest = -INFINITY;
+    for (int k = 0; k < (mapping->affine ? 1 : swi_power(3, mapping->dim)); k++) {
+        const int halves[3] = {k % 3, k / 3 % 3, k / 9};
+        const double reference[3] = {halves[0] / 2.0, halves[1] / 2.0, halves[2] / 2.0};
+        double inverse[3][3];
+        const double ratio = swi_mapping_jacobian(mapping, reference, inverse) / scale;
+        *lowest = fmin(*lowest, isfinite(ratio) ? ratio : 0);
+        *highest = fmax(*highest, isfinite(ratio) ? ratio : 0);
+    }
+}
+
+static bool is_orthogonal(const swi_mapping *mapping)
+{
+    int n_components = 0;
+    for (int a = 0; a < mapping->dim; a++)
+        for (int i = 0; i < mapping->dim; i++)
+            n_components += mapping->terms[1 << a][i] != 0;
+    return mapping->affine && n_components == mapping->dim;
+}
+
+static sw_status plant_tree(const swi_mesh_builder *builder, int tree)
+{
+    sw_mesh *mesh = builder->mesh;
+    const int cell = builder->cell_of_tree[tree];
+    int *vertices = mesh->tree_vertices + (size_t)tree * mesh->n_corners;
+    memcpy(vertices, builder->cells->cell_vertices + (size_t)cell * mesh->n_corners,
+           mesh->n_corners * sizeof *vertices);
+    mesh->mappings[tree] = map_tree(mesh, vertices);
+    double lowest = 0, highest = 0;
+    find_jacobian_range(&mesh->mappings[tree], &lowest, &highest);
+    SWI_REQUIRE(lowest >= -FLATNESS || highest <= FLATNESS,
+                "cell %" PRId64 " is tangled or not convex: its Jacobian changes sign",
+                swi_tree_number(builder, tree));
+    SWI_REQUIRE(lowest > FLATNESS || highest < -FLATNESS,
+                "cell %" PRId64 " is degenerate: its Jacobian vanishes",
+                swi_tree_number(builder, tree));
+    if (highest < 0) {
+        mirror_tree(mesh, vertices);
+        mesh->mappings[tree] = map_tree(mesh, vertices);
+    }
+    mesh->orthogonal = mesh->orthogonal && is_orthogonal(&mesh->mappings[tree]);
+    mesh->material[tree] = builder->cells->materials ? builder->cells->materials[cell] : 0;
+    mesh->tile[tree] = builder->labels.tiles ? builder->labels.tiles[cell] : 0;
+    mesh->n_materials = SWI_MAX(mesh->n_materials, mesh->material[tree] + 1);
+    return SW_OK;
+}
+
+static sw_status allocate_mesh(const sw_mesh_cells *cells, sw_mesh *mesh)
+{
+    mesh->dim = cells->dim;
+    mesh->simplices = cells->simplices;
+    mesh->orthogonal = !cells->simplices;
+    mesh->n_corners = cells->simplices ? cells->dim + 1 : 1 << cells->dim;
+    mesh->n_faces = cells->simplices ? cells->dim + 1 : 2 * cells->dim;
+    mesh->n_vertices = cells->n_vertices;
+    mesh->n_trees = cells->n_cells;
+    swi_pool *pool = &mesh->object.pool;
+    SWI_ALLOC(pool, mesh->vertices, mesh->n_vertices);
+    SWI_ALLOC(pool, mesh->vertex_class, mesh->n_vertices);
+    SWI_ALLOC(pool, mesh->tree_vertices, mesh->n_trees * mesh->n_corners);
+    SWI_ALLOC(pool, mesh->faces, mesh->n_trees * mesh->n_faces);
+    SWI_ALLOC(pool, mesh->mappings, mesh->n_trees);
+    SWI_ALLOC(pool, mesh->material, mesh->n_trees);
+    SWI_ALLOC(pool, mesh->tile, mesh->n_trees);
+    return SW_OK;
+}
+
+static void copy_vertices(const sw_mesh_cells *cells, sw_mesh *mesh)
+{
+    for (int v = 0; v < mesh->n_vertices; v++) {
+        memcpy(mesh->vertices[v], cells->vertices + 3 * (size_t)v, mesh->dim * sizeof(double));
+        mesh->vertex_class[v] = v;
+    }
+    swi_bounds bounds = swi_bounds_empty();
+    for (int k = 0; k < mesh->n_trees * mesh->n_corners; k++)
+        swi_bounds_include(&bounds, mesh->vertices[cells->cell_vertices[k]]);
+    memcpy(mesh->lower, bounds.lower, sizeof mesh->lower);
+    memcpy(mesh->upper, bounds.upper, sizeof mesh->upper);
+}
+
+static sw_status build_mesh(swi_mesh_builder *builder)
+{
+    const sw_mesh_cells *cells = builder->cells;
+    SWI_REQUIRE(cells, "no cells are given for the mesh");
+    SWI_REQUIRE(cells->dim == 2 || cells->dim == 3, "a mesh has dimension 2 or 3, not %d",
+                cells->dim);
+    SWI_REQUIRE(cells->n_cells > 0 && cells->cell_vertices, "the mesh has no cells");
+    SWI_REQUIRE(cells->n_vertices > 0 && cells->vertices, "the mesh has no vertices");
+    SWI_REQUIRE(cells->dim == 3 || !cells->periodic[2], "a 2D mesh cannot be periodic in z");
+    SW_TRY(swi_mesh_require_memory(cells->n_cells));
+    SW_TRY(allocate_mesh(cells, builder->mesh));
+    for (int cell = 0; cell < cells->n_cells; cell++)
+        SW_TRY(check_cell(builder, cell));
+    copy_vertices(cells, builder->mesh);
+    SW_TRY(swi_mesh_order_trees(builder));
+    for (int tree = 0; tree < cells->n_cells; tree++)
+        SW_TRY(plant_tree(builder, tree));
+    SW_TRY(swi_mesh_connect(builder));
+    SW_TRY(swi_mesh_match_surface(builder));
+    return swi_mesh_name_parts(builder);
+}
+
+sw_status swi_mesh_create(const sw_mesh_cells *cells, const swi_mesh_labels *labels,
+                          sw_mesh **result)
+{
+    *result = NULL;
+    SW_AUTO sw_mesh *mesh = NULL;
+    SWI_NEW(mesh, NULL);
+    SWI_SCRATCH(scratch);
+    swi_mesh_builder builder = {.mesh = mesh, .cells = cells, .scratch = &scratch};
+    if (labels)
+        builder.labels = *labels;
+    const sw_status status = build_mesh(&builder);
+    if (status != SW_OK)
+        return builder.labels.source ? sw_explain(status, "%s", builder.labels.source) : status;
+    *result = sw_retain(mesh);
+    return SW_OK;
+}
+
+sw_status sw_mesh_create(const sw_mesh_cells *cells, sw_mesh **result)
+{
+    return swi_mesh_create(cells, NULL, result);
+}
+
+sw_mesh_info sw_mesh_describe(const sw_mesh *mesh)
+{
+    sw_mesh_info info = {.dim = mesh->dim,
+                         .simplices = mesh->simplices,
+                         .n_cells = (int64_t)mesh->n_trees << (mesh->dim * mesh->base_level),
+                         .n_materials = mesh->n_materials,
+                         .n_boundaries = mesh->n_boundaries};
+    memcpy(info.lower, mesh->lower, sizeof info.lower);
+    memcpy(info.upper, mesh->upper, sizeof info.upper);
+    return info;
+}
