@@ -45,14 +45,11 @@ SWI_KERNEL void swi_neighbor_traces(int dim, int n, int axis, int side, const sw
     const int count = 2 * swi_power(n, dim - 1);
     const int *start = plan->start + 2 * ((size_t)batch * 2 * dim + 2 * axis + side);
     int next = start[0];
-    if (next < start[1])
-        swi_move_traces(dim, n, axis, 1 - side, plan, &plan->moves[next++], x, group, false,
-                        traces);
-    else
-        for (int t = 0; t < count; t++)
-            traces[t] = (vreal){0};
+    if (next == start[1])
+        memset(traces, 0, count * sizeof *traces);
     for (; next < start[1]; next++)
-        swi_move_traces(dim, n, axis, 1 - side, plan, &plan->moves[next], x, group, true, traces);
+        swi_move_traces(dim, n, axis, 1 - side, plan, &plan->moves[next], x, group, next > start[0],
+                        traces);
     for (; next < start[2]; next++) {
         const swi_move *move = &plan->moves[next];
         const vreal *buffer = plan->buffer;
