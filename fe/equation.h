@@ -27,7 +27,24 @@ typedef struct swi_equation {
     bool *coupled;                 /* [groups][groups]: the entry may be nonzero somewhere */
     struct swi_nodal *nodal;       /* nodal coefficients on this space and its ghosts, or NULL */
     struct swi_equation_work *work;
+    bool variable_diffusion, variable_reaction;
+    /* As `constants`, but never NULL without nodal coefficients; what varies is left unset. */
+    swi_constants *material_constants;
+    /* A scalar D that varies, tabulated for the own and ghost cells; else NULL. */
+    double *node_diffusion;      /* [cells][groups][n_nodes] */
+    double *face_diffusion;      /* [cells][faces][groups][Gauss points of a face]; boxes only */
+    double *penalty_factors;     /* see swi_equation_penalty_factors() */
+    struct swi_equation *origin; /* on a multigrid level, the equation that owns `input` */
 } swi_equation;
+
+/* Collective. Checks and copies the input. */
+sw_status swi_equation_create(sw_space *space, const sw_diffusion *input, swi_equation **result);
+
+/* Collective. The same equation on another space of the same mesh. */
+sw_status swi_equation_rediscretize(swi_equation *equation, sw_space *space, swi_equation **result);
+
+/* Whether the scheme is the one that the matrix-free kernels apply. */
+bool swi_equation_is_default_sipg(const swi_equation *equation);
 
 /* Refuses an operator that does not come from sw_diffusion_create_operator(). */
 sw_status swi_operator_equation(const sw_operator *a, swi_equation **result);
@@ -53,7 +70,8 @@ sw_status swi_coefficient_evaluate(const sw_coefficient *coefficient, const char
                                    const double x[3], double *values);
 
 /* By how much a cell's shape, or the variation of D within it, raises the default penalty: 1 for a
- * box with constant D. [n_cells + n_ghosts], borrowed. */
+ * box with constant D. [n_cells + n_ghosts], borrowed. It goes with the width 1 / |grad s|, where s
+ * is the reference or barycentric coordinate that is constant on the face. */
 const double *swi_equation_penalty_factors(const swi_equation *equation);
 
 /* The default SIPG scheme at one point of a face, for one group. */

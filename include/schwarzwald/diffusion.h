@@ -18,6 +18,8 @@ typedef struct sw_coefficient {
     void *data;
 } sw_coefficient;
 
+/* Only `reaction`, `source` and a tensor's off-diagonal entries may be negative. With a tensor,
+ * buckling multiplies the mean of its diagonal. */
 typedef struct sw_material {
     sw_coefficient diffusion;  /* [groups], positive */
     sw_coefficient tensor;     /* [groups][dim][dim], symmetric positive definite: replaces it */
@@ -25,7 +27,7 @@ typedef struct sw_material {
     sw_coefficient scatter;    /* [from][to]; the diagonal is ignored */
     sw_coefficient reaction;   /* [groups][groups] */
     sw_coefficient nu_fission; /* [groups] */
-    sw_coefficient chi;        /* [groups] */
+    sw_coefficient chi;        /* [groups]; default 1 for one group */
     sw_coefficient source;     /* [groups] */
 } sw_material;
 
@@ -75,10 +77,11 @@ typedef struct sw_discretization {
 } sw_discretization;
 
 /* Coefficients that depend on a solution, each [cells][groups][n_nodes] at sw_space_nodes(). They
- * replace the materials. The reaction is diag(absorption) - gain loss^T, at O(groups) a node. */
+ * replace the materials. The reaction is diag(absorption) - gain loss^T, at O(groups) a node. With
+ * several groups, a singular operator can be applied but not solved. */
 typedef struct sw_nodal_coefficients {
-    const double *diffusion; /* positive */
-    const double *absorption;
+    const double *diffusion;   /* positive */
+    const double *absorption;  /* not negative; NULL for none */
     const double *gain, *loss; /* both or neither; not negative */
 } sw_nodal_coefficients;
 
