@@ -13,7 +13,8 @@ SW_BEGIN_DECLARATIONS
 SW_API sw_status sw_diffusion_estimate(sw_operator *a, const sw_vector *u, double k,
                                        double *indicators, double *estimate);
 
-/* Collective. The error in the norm that sw_diffusion_estimate() estimates. */
+/* Collective. The error in the norm that sw_diffusion_estimate() estimates; the norm of u alone if
+ * `exact` is NULL. `exact` may be singular, and is differentiated numerically within cells. */
 SW_API sw_status sw_diffusion_energy_error(sw_operator *a, const sw_vector *u, sw_function exact,
                                            void *data, double *result);
 
@@ -29,12 +30,14 @@ typedef struct sw_marking {
 } sw_marking;
 
 /* Collective. Turns `indicators` [cells], the caller's own or the estimator's, into `marks` [cells]
- * for sw_forest_adapt(). The result does not depend on the number of ranks. */
+ * for sw_forest_adapt(). The result does not depend on the number of ranks. Cells with equal
+ * indicators are marked alike, and one whose indicator is zero is never refined. */
 SW_API sw_status sw_forest_mark(const sw_forest *forest, const double *indicators,
                                 const sw_marking *marking, sw_mark *marks);
 
 /* Collective. The L2 projection of a field onto another forest of the same mesh, or another degree.
- * It keeps the integral of each group. */
+ * It keeps the integral of each group. On a distorted cell it is the projection in the reference
+ * cell, plus the constant that keeps the integral. */
 SW_API sw_status sw_vector_project(const sw_vector *from, sw_vector *to);
 
 SW_END_DECLARATIONS
