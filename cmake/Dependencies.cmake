@@ -22,5 +22,5 @@ endfunction()
 sw_find_library(p4est HEADER p4est.h LIBRARIES p4est sc PACKAGE libp4est-dev)
 sw_find_library(lapacke HEADER lapacke.h LIBRARIES lapacke PACKAGE liblapacke-dev)
 sw_find_library(suitesparse HEADER umfpack.h SUFFIX suitesparse
-                LIBRARIES umfpack cholmod klu amd suitesparseconfig PACKAGE libsuitesparse-dev)
+                LIBRARIES umfpack cholmod btf PACKAGE libsuitesparse-dev)
 sw_find_library(hypre HEADER HYPRE.h SUFFIX hypre LIBRARIES HYPRE PACKAGE libhypre-dev)

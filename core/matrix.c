@@ -85,6 +85,33 @@ sw_status sw_operator_assemble(sw_operator *a, sw_operator **result)
     return SWI_PUBLISH(a->layout->context, assemble(a, result), result);
 }
 
+static sw_status symmetric_part(sw_operator *a, sw_operator **result)
+{
+    if (a->symmetric)
+        return assemble(a, result);
+    SW_AUTO swi_matrix *m = NULL;
+    SW_AUTO swi_matrix *sum = NULL;
+    SW_AUTO swi_matrix_builder *builder = NULL;
+    SW_TRY(swi_operator_matrix(a, &m));
+    SW_TRY(swi_matrix_builder_create(a->layout, a->layout, 1, 1, &builder));
+    for (int row = 0; row < m->n_rows; row++)
+        for (size_t k = m->row_start[row]; k < m->row_start[row + 1]; k++) {
+            const int64_t i = swi_matrix_global_column(m, row);
+            const int64_t j = swi_matrix_global_column(m, m->column[k]);
+            const double half = m->value[k] / 2;
+            SW_TRY(swi_matrix_builder_add(builder, i, j, &half, 1));
+            SW_TRY(swi_matrix_builder_add(builder, j, i, &half, 1));
+        }
+    SW_TRY(swi_matrix_builder_finish(builder, &sum));
+    return swi_matrix_create_operator(sum, true, result);
+}
+
+sw_status sw_operator_symmetric_part(sw_operator *a, sw_operator **result)
+{
+    *result = NULL;
+    return SWI_PUBLISH(a->layout->context, symmetric_part(a, result), result);
+}
+
 sw_status sw_operator_cell_blocks(sw_operator *a, double *blocks)
 {
     SW_AUTO swi_matrix *m = NULL;

@@ -60,6 +60,8 @@ typedef struct swi_layout {
     int n_slots;        /* n_blocks if plain, else a multiple of SWI_MAX_LANES */
     int *slot_of_block; /* [n_blocks]; NULL if plain */
     int *block_of_slot; /* [n_slots], -1 for padding; NULL if plain */
+    /* [block_size] coefficients of the field that is 1 in all groups; NULL if they are all 1. */
+    const double *unit_block;
 } swi_layout;
 
 /* Collective. A plain layout that is no space. */

@@ -17,6 +17,7 @@
 #include "schwarzwald/smoother.h"
 #include "schwarzwald/solver.h"
 #include "schwarzwald/space.h"
+#include "schwarzwald/spectrum.h"
 #include "schwarzwald/vector.h"
 
 #endif

@@ -28,7 +28,7 @@ typedef enum sw_outcome {
     SW_OUTCOME_CONVERGED = 0,
     SW_OUTCOME_ITERATION_LIMIT,
     SW_OUTCOME_ROUNDING_FLOOR, /* double precision cannot give the residual asked for */
-    SW_OUTCOME_BREAKDOWN       /* CG met an indefinite operator or preconditioner */
+    SW_OUTCOME_BREAKDOWN       /* the method does not suit the system; the message says why */
 } sw_outcome;
 
 typedef struct sw_solver_report {
