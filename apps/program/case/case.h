@@ -20,7 +20,9 @@ typedef struct case_mesh {
     sw_split split;
     /* The shape of a lattice's or hexagonal core's map; tiles are numbered row by row. */
     int n_rows, n_tiles;
-    int *row_lengths; /* [n_rows] */
+    int *row_lengths;            /* [n_rows] */
+    const int *material_numbers; /* for sw_vtu */
+    double seconds;              /* spent on the coarse mesh */
 } case_mesh;
 
 typedef struct case_material {
@@ -53,7 +55,7 @@ typedef struct case_solver {
     sw_solver_options options; /* with tolerance and max_iterations filled in */
     preconditioner_kind preconditioner;
     sw_multigrid_options multigrid;
-    bool full_multigrid;
+    bool full_multigrid, one_pass;    /* a start by full multigrid; and no iteration after it */
     struct schwarz_settings *schwarz; /* of the preconditioners other than multigrid */
 } case_solver;
 
@@ -71,6 +73,8 @@ typedef struct case_output {
     const char *vtu, *report, *matrix;
     int n_probes;
     double *probes; /* [n_probes][3], inside the domain */
+    int slice_axis; /* the plane of the report's pictures */
+    double slice_position;
 } case_output;
 
 typedef struct problem_kind {
@@ -86,7 +90,7 @@ typedef struct problem_kind {
      * output.vtu. SW_ERROR_INPUT ends the program with status 2, other failures with 1. */
     sw_status (*run)(case_file *c, progress *meter, results *out);
     /* Collective and optional: for `check`, what can be found out short of solving. */
-    sw_status (*check)(case_file *c);
+    sw_status (*check)(case_file *c, sw_space *space);
 } problem_kind;
 
 extern const problem_kind source_problem, criticality_problem, radiation_problem;
@@ -111,6 +115,7 @@ struct case_file {
     case_solver solver;
     case_adapt adapt;
     case_output output;
+    node *warnings; /* a list of messages */
 };
 
 /* Collective. Reads the tree of the file at `path`, and keeps it. The case lives in its arena. */

@@ -11,6 +11,7 @@ typedef struct coefficient_context {
     /* The first value outside its range that this rank met. */
     const node *fault;
     const char *fault_cause;
+    unsigned fault_uses;
     double fault_value, fault_variables[N_VARIABLES];
 } coefficient_context;
 
@@ -19,6 +20,8 @@ typedef struct coefficient {
     formula *formulas;  /* [count] */
     unsigned variables; /* the set that any of them uses */
     range allowed;
+    bool unit_sum;
+    double (*transform)(double); /* optional; applied on the way into the library */
     const node *source;
     coefficient_context *context;
 } coefficient;
@@ -27,6 +30,16 @@ typedef struct coefficient {
  * `variables`. Constants are held to their range at once, the others as they are evaluated. */
 sw_status read_coefficient(coefficient_context *context, node *item, int count, unsigned variables,
                            range allowed, coefficient *result);
+
+/* For other shapes: `count` zeros, and then the entries that are given. */
+void coefficient_create(coefficient_context *context, const node *source, int count, range allowed,
+                        coefficient *result);
+sw_status coefficient_read_entry(coefficient *c, int index, node *item, unsigned variables);
+
+bool coefficient_is_zero(const coefficient *c);
+
+/* Holds a spectrum to a sum of 1, within the rounding of a published table. */
+sw_status coefficient_require_unit_sum(coefficient *c);
 
 /* Entry `index`, or 0 if the coefficient is not given. A value outside the range is returned as it
  * is and noted for coefficient_check(). */

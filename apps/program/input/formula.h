@@ -6,6 +6,8 @@
 
 enum { VARIABLE_X, VARIABLE_Y, VARIABLE_Z, VARIABLE_TIME, VARIABLE_T, VARIABLE_NU, N_VARIABLES };
 
+extern const char *const variable_names[N_VARIABLES];
+
 /* Sets of variables. */
 enum {
     USES_POSITION = 1 << VARIABLE_X | 1 << VARIABLE_Y | 1 << VARIABLE_Z,
@@ -20,6 +22,9 @@ typedef struct formula_scope formula_scope;
 /* `constants` is a map or NULL. Its entries may use each other and the set of `variables`. */
 sw_status formula_scope_create(arena *memory, node *constants, unsigned variables,
                                formula_scope **result);
+
+/* Once the case is read: refuses a constant that the command line added and no formula uses. */
+sw_status formula_scope_check_settings(const formula_scope *scope);
 
 typedef struct formula {
     unsigned variables;          /* the set that it uses */

@@ -27,11 +27,21 @@ sw_status read_text(const node *item, const char **result);
 sw_status read_integer(formula_scope *scope, node *item, int low, int high, int *result);
 sw_status read_real(formula_scope *scope, node *item, range allowed, double *result);
 
+/* A formula of the set `variables`, which is held to its range if it is constant. Not for NULL. */
+sw_status read_formula(formula_scope *scope, node *item, unsigned variables, range allowed,
+                       formula *result);
+
 /* A list of any length but zero, or one value. The result is in the node's arena. */
 sw_status read_reals(formula_scope *scope, node *item, range allowed, int *count, double **result);
 
 /* Requires a list of `count` entries, one for each `what`, such as "group". */
 sw_status read_length(const node *item, int count, const char *what);
+
+/* Among space-separated `words`: the index of one in any case, or -1; one by its index; and all
+ * with commas between them. */
+int word_index(const char *words, const char *typed);
+const char *word_at(arena *memory, const char *words, int index);
+const char *word_list(arena *memory, const char *words);
 
 /* "; did you mean 'WORD'?" for the nearest of the space-separated `words`, or "". */
 const char *suggestion(arena *memory, const char *typed, const char *words);

@@ -1,5 +1,6 @@
 #include "support/node.h"
 
+#include <string.h>
 #include <strings.h>
 
 node *node_create(arena *memory, node_kind kind)
@@ -22,6 +23,7 @@ node *node_copy(arena *memory, const node *original)
     copy->number = original->number;
     copy->origin = original->origin;
     copy->line = original->line;
+    copy->added = original->added;
     copy->literal = original->literal;
     copy->bare_in_flow = original->bare_in_flow;
     for (int i = 0; i < original->count; i++)
@@ -41,6 +43,14 @@ node *node_get(const node *map, const char *key)
 {
     node *entry = find_entry(map, key);
     return entry && entry->kind != NODE_NULL ? entry : NULL;
+}
+
+node *node_find(const node *map, const char *key)
+{
+    for (int i = 0; map && map->kind == NODE_MAP && i < map->count; i++)
+        if (strcmp(map->items[i]->key, key) == 0)
+            return map->items[i];
+    return NULL;
 }
 
 node *node_attach(node *parent, const char *key, node *child)

@@ -29,6 +29,7 @@ struct node {
     int line;           /* from 1; 0 outside a file */
     bool literal;       /* a block of text that starts on the line after `line` */
     bool bare_in_flow;  /* typed without quotes inside [] or {} */
+    bool added;         /* by the command line, under a key that the file does not have */
     arena *memory;
 };
 
@@ -38,6 +39,9 @@ node *node_copy(arena *memory, const node *original) __attribute__((returns_nonn
 /* The entry of a map, whatever the case of its key. NULL if `map` is NULL or no map, or if the
  * entry is missing or empty. */
 node *node_get(const node *map, const char *key);
+
+/* The entry with exactly this key, empty or not, or NULL. For names that the user chose. */
+node *node_find(const node *map, const char *key);
 
 /* Appends `child` to a map, or to a list with a NULL key, and returns it. */
 node *node_attach(node *parent, const char *key, node *child) __attribute__((returns_nonnull));
