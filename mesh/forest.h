@@ -91,7 +91,7 @@ typedef struct swi_location {
 } swi_location;
 
 /* Local. Every pair of one of `points` [n_points][3] and an own cell whose closure holds it, to
- * rounding, in an array from `pool`. */
+ * rounding, in an array from `pool`, in the order of the cells. */
 sw_status swi_forest_locate(const sw_forest *forest, int n_points, const double *points,
                             swi_pool *pool, size_t *n_found, swi_location **found);
 

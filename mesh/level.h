@@ -48,10 +48,19 @@ typedef struct swi_beyond {
     int corners[3][3];     /* for a simplex: of its face, in halves of the width of `box` */
 } swi_beyond;
 
-/* These return the part of the boundary that the face is on, or else -1 and fill in `beyond`. */
-int swi_look_beyond_simplex(const sw_mesh *mesh, const swi_cell *cell, int face,
-                            swi_beyond *beyond);
+/* Takes a point on a face of the box [0, last]^dim to the same point of the box beyond it. */
+static inline void swi_carry_across_face(int dim, int face, const swi_beyond *beyond, int last,
+                                         int32_t point[3])
+{
+    const int axis = face / 2, other_axis = beyond->face / 2, swap = beyond->orientation / 4;
+    const int on_face[2] = {point[axis == 0 ? 1 : 0], point[axis == 2 ? 1 : 2]};
+    point[other_axis] = beyond->face % 2 * last;
+    for (int k = 0; k < dim - 1; k++)
+        point[k + (k >= other_axis)] =
+            beyond->orientation >> k & 1 ? last - on_face[k ^ swap] : on_face[k ^ swap];
+}
 
+/* Returns the part of the boundary that the face is on, or else -1 and fills in `beyond`. */
 static inline int swi_look_beyond_box(const sw_mesh *mesh, const swi_cell *cell, int face,
                                       swi_beyond *beyond)
 {
@@ -65,17 +74,16 @@ static inline int swi_look_beyond_box(const sw_mesh *mesh, const swi_cell *cell,
         return -1;
     }
     const swi_tree_face *link = &mesh->faces[cell->tree * mesh->n_faces + face];
-    const int other_axis = link->face / 2, swap = link->orientation / 4;
-    const int on_face[2] = {cell->index[axis == 0 ? 1 : 0], cell->index[axis == 2 ? 1 : 2]};
     beyond->box.tree = link->neighbor;
-    beyond->box.index[other_axis] = link->face % 2 * last;
-    for (int k = 0; k < mesh->dim - 1; k++)
-        beyond->box.index[k + (k >= other_axis)] =
-            link->orientation >> k & 1 ? last - on_face[k ^ swap] : on_face[k ^ swap];
     beyond->face = link->face;
     beyond->orientation = link->orientation;
+    swi_carry_across_face(mesh->dim, face, beyond, last, beyond->box.index);
     return link->boundary;
 }
+
+/* The same for a simplex. */
+int swi_look_beyond_simplex(const sw_mesh *mesh, const swi_cell *cell, int face,
+                            swi_beyond *beyond);
 
 /* The child of beyond->box that lies on a subface of the face looked through. */
 static inline swi_cell swi_box_on_subface(const swi_beyond *beyond, int subface)
@@ -90,7 +98,7 @@ bool swi_piece_has_face(int dim, int piece, const swi_beyond *beyond, swi_face *
 /* Whether swi_piece_parity() is the same on both sides of a face between trees. */
 bool swi_simplices_clash(const sw_forest *forest, int tree, int face);
 
-/* Collective. The cells of a forest on a mesh of simplices. */
+/* Local. The cells of a forest on a mesh of simplices. */
 sw_status swi_refine_simplices(sw_forest *forest, int level, bool gather);
 
 /* Collective. The cells of the next coarser level of a split forest. */

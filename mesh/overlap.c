@@ -2,6 +2,7 @@
  * is sent to the ranks whose stretch it meets, and the two lists are merged there. */
 #include "mesh/level.h"
 #include "mesh/mapping.h"
+#include "mesh/pieces.h"
 
 #include <math.h>
 
@@ -24,8 +25,8 @@ static sw_status send_candidates(merger *m, swi_pool *pool)
     const sw_forest *forest = m->forest, *other = m->other;
     const swi_position *starts = forest->source->starts;
     /* A cell is sent once, and once more for each boundary between ranks that falls within it. */
-    const size_t most_pieces = 24;
-    const size_t capacity = other->n_cells + most_pieces * sw_context_size(forest->context);
+    const size_t capacity =
+        other->n_cells + (size_t)SWI_MAX_PIECES * sw_context_size(forest->context);
     SWI_SCRATCH(scratch);
     candidate *items = NULL;
     int *targets = NULL;

@@ -8,7 +8,7 @@ static const int FIRST_CROSSED = SWI_CUT_CROSSED * SWI_N_PERMUTATIONS;
 int swi_n_pieces(int dim, int cut)
 {
     if (cut == SWI_CUT_CROSSED)
-        return dim == 2 ? 4 : 24;
+        return dim == 2 ? 4 : SWI_MAX_PIECES;
     return dim == 2 ? 2 : SWI_N_PERMUTATIONS;
 }
 
@@ -46,6 +46,18 @@ void swi_piece_corners(int dim, int piece, int corners[4][3])
         kuhn_corners(dim, piece, corners);
     else
         crossed_corners(dim, piece - FIRST_CROSSED, corners);
+}
+
+bool swi_piece_is_in_simplex_tree(int dim, const swi_cell *cell)
+{
+    /* Within a box, the coordinate along which the path steps first is the largest. */
+    int step_along[3] = {0};
+    for (int k = 0; k < 3; k++)
+        step_along[swi_permutations[cell->piece][k]] = k;
+    for (int a = 0; a + 1 < dim; a++)
+        if (cell->index[a] < cell->index[a + 1] + (step_along[a] > step_along[a + 1]))
+            return false;
+    return true;
 }
 
 int swi_piece_parity(int dim, const swi_cell *cell)

@@ -14,6 +14,8 @@
 /* A cut is the corner at which Kuhn's diagonal starts, or this. */
 enum { SWI_CUT_CROSSED = 8 };
 
+enum { SWI_MAX_PIECES = 24 };
+
 static inline int swi_first_piece(int cut)
 {
     return cut * SWI_N_PERMUTATIONS;
@@ -23,6 +25,9 @@ int swi_n_pieces(int dim, int cut);
 
 /* The dim + 1 corners of a piece, in halves of the width of its box. */
 void swi_piece_corners(int dim, int piece, int corners[4][3]);
+
+/* Whether a Kuhn piece lies within piece 0 of its tree's box. */
+bool swi_piece_is_in_simplex_tree(int dim, const swi_cell *cell);
 
 /* 0 or 1, and different for the simplices on both sides of a face inside a tree with one cut. */
 int swi_piece_parity(int dim, const swi_cell *cell);

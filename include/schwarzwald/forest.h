@@ -15,27 +15,33 @@ typedef enum sw_mark { SW_MARK_COARSEN = -1, SW_MARK_KEEP = 0, SW_MARK_REFINE = 
 
 /* Collective. Refines and coarsens by `marks` [cells], balances and repartitions. Siblings merge if
  * all are marked, and never beyond the coarse mesh. `n_too_deep`, unless NULL, counts the cells of
- * all ranks that were marked but are at the deepest level; if it is NULL they are an error. */
+ * all ranks that were marked but are at the deepest level; if it is NULL they are an error.
+ * Simplices are refused. */
 SW_API sw_status sw_forest_adapt(sw_forest *forest, const sw_mark *marks, int64_t *n_too_deep,
                                  sw_forest **result);
 
-/* Collective. The next level of the nested hierarchy, or NULL if no cell can be coarsened. */
+/* Collective. The next level of the nested hierarchy, or NULL if no cell can be coarsened. All
+ * siblings merge that balance allows, and a small level is gathered onto the first ranks. */
 SW_API sw_status sw_forest_coarsen(sw_forest *forest, sw_forest **result);
 
 typedef enum sw_split {
     SW_SPLIT_RISING = 0, /* 2 triangles or 6 tetrahedra round the diagonal from the first vertex */
     SW_SPLIT_FALLING,    /* 2 triangles along the other diagonal */
-    SW_SPLIT_CROSSED     /* 4 triangles */
+    SW_SPLIT_CROSSED     /* 4 triangles or 24 tetrahedra round the centre */
 } sw_split;
 
 typedef struct sw_split_options {
     sw_split split;
-    /* Chooses for each quadrilateral, by its centre, in place of `split`. */
+    /* Chooses for each quadrilateral, by its centre, in place of `split`. The result has no
+     * coarser level. */
     sw_split (*choose)(const double center[3], void *data);
     void *data;
 } sw_split_options;
 
-/* Collective. The conforming simplex submesh of a forest without hanging faces. */
+/* Collective. The conforming simplex submesh of a forest without hanging faces. Where the
+ * hexahedra of a mesh are turned against each other, their diagonals are chosen to match; if their
+ * edges cannot be oriented alike for that, they are all crossed. Simplices have straight sides, so
+ * in cells that are not parallelograms or parallelepipeds the levels are only nearly nested. */
 SW_API sw_status sw_forest_split(sw_forest *forest, const sw_split_options *options,
                                  sw_forest **result);
 
@@ -45,7 +51,8 @@ typedef struct sw_forest_info {
     int n_cells;        /* of this rank; may be 0 */
     int64_t first_cell; /* global index of this rank's cell 0 */
     int64_t n_global_cells;
-    int min_level, max_level; /* over all ranks; the coarse mesh is level 0 */
+    int min_level,
+        max_level; /* over all ranks; the coarse mesh is level 0, and a box may go below */
 } sw_forest_info;
 
 SW_API sw_forest_info sw_forest_describe(const sw_forest *forest);
@@ -62,6 +69,7 @@ typedef struct sw_cell_info {
     double diameter, volume;
 } sw_cell_info;
 
+/* For a cell that does not exist, all zero but the material, which is SW_OUTSIDE. */
 SW_API sw_cell_info sw_forest_cell(const sw_forest *forest, int cell);
 
 SW_END_DECLARATIONS

@@ -1,0 +1,35 @@
+/* Seeded random meshes and forests of the unit square or cube, the same on any number of ranks. */
+#ifndef TESTS_RANDOM_FOREST_H
+#define TESTS_RANDOM_FOREST_H
+
+#include "schwarzwald.h"
+
+typedef struct random_forest_options {
+    int dim;
+    uint64_t seed;
+    int counts[3];     /* trees along each axis, of unequal widths; default 2 or 3, 2, and 1 or 2 */
+    int n_materials;   /* default 1; all occur if there are that many trees */
+    bool periodic[3];  /* the third is ignored in 2D */
+    bool aligned;      /* else each tree has any orientation, mirrored ones too */
+    bool simplices;    /* trees are 2 triangles or 6 tetrahedra in place of each box */
+    double distortion; /* up to 1; vertices move, but stay on the planes of the boundary */
+    int refine;        /* uniform refinements */
+    int passes;        /* random refinements after those; each refines at least one cell */
+    double fraction;   /* of the cells that a pass refines, before balance; default 0.2 */
+} random_forest_options;
+
+/* The caller releases the results. A failure fails the test. */
+sw_mesh *random_mesh(const random_forest_options *options);
+
+/* Collective. */
+sw_forest *random_forest(sw_context *context, const random_forest_options *options);
+
+/* Collective. One more pass, which refines and marks for coarsening those fractions of the cells.
+ */
+sw_forest *adapt_at_random(sw_forest *forest, uint64_t seed, double refine, double coarsen);
+
+/* How many symmetries a square or a cube has, and where one of them takes a corner. */
+int count_symmetries(int dim);
+int turn_corner(int dim, int symmetry, int corner);
+
+#endif
