@@ -37,6 +37,18 @@ SWI_KERNEL void swi_move_traces(int dim, int n, int axis, int side, const swi_tr
         }
 }
 
+/* Adds the `count` values of one group that a move picks from the buffer. */
+SWI_KERNEL void swi_add_link_traces(int count, const swi_trace_plan *plan, const swi_move *move,
+                                    int group, vreal *restrict traces)
+{
+    const vreal *buffer = plan->buffer;
+    const vreal *first = buffer + ((size_t)move->batch[0] * plan->groups + group) * count;
+    const vreal *second = buffer + ((size_t)move->batch[1] * plan->groups + group) * count;
+    const vindex from = swi_load_lanes(move->from);
+    for (int t = 0; t < count; t++)
+        traces[t] += swi_permute_pair(first[t], second[t], from);
+}
+
 /* One group's traces, [2][n^(dim-1)], of the neighbours across face 2 * axis + side of a batch;
  * zeros on the boundary. For use in the `work` of swi_traces_sweep(). */
 SWI_KERNEL void swi_neighbor_traces(int dim, int n, int axis, int side, const swi_trace_plan *plan,
@@ -50,15 +62,8 @@ SWI_KERNEL void swi_neighbor_traces(int dim, int n, int axis, int side, const sw
     for (; next < start[1]; next++)
         swi_move_traces(dim, n, axis, 1 - side, plan, &plan->moves[next], x, group, next > start[0],
                         traces);
-    for (; next < start[2]; next++) {
-        const swi_move *move = &plan->moves[next];
-        const vreal *buffer = plan->buffer;
-        const vreal *first = buffer + ((size_t)move->batch[0] * plan->groups + group) * count;
-        const vreal *second = buffer + ((size_t)move->batch[1] * plan->groups + group) * count;
-        const vindex from = swi_load_lanes(move->from);
-        for (int t = 0; t < count; t++)
-            traces[t] += swi_permute_pair(first[t], second[t], from);
-    }
+    for (; next < start[2]; next++)
+        swi_add_link_traces(count, plan, &plan->moves[next], group, traces);
 }
 
 #endif

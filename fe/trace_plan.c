@@ -10,6 +10,7 @@ typedef struct trace_link {
     int64_t key[7];
     int source, source_face;
     int receiver, receiver_face;
+    int tag; /* of the move that delivers it */
     int8_t codes[2], swap;
     int slot; /* in the buffer */
 } trace_link;
@@ -57,8 +58,10 @@ static sw_status add_link(builder *b, link_list *list, trace_link new_link, int 
 }
 
 /* The map of the traces on `face` to the neighbour on the given subface of it. */
-static void describe_map(int dim, const swi_face *face, int subface, trace_link *result)
+static void describe_map(const swi_trace_plan *plan, const swi_face *face, int subface,
+                         trace_link *result)
 {
+    const int dim = plan->dim;
     const int swap = face->orientation >> 2 & 1;
     result->swap = (int8_t)-swap;
     for (int k = 0; k < dim - 1; k++) {
@@ -66,7 +69,7 @@ static void describe_map(int dim, const swi_face *face, int subface, trace_link 
         int code = mirrored ? SWI_LINE_MIRROR : 0;
         if (face->kind == SWI_FACE_FINER)
             code |= SWI_LINE_RESTRICT | (subface >> k & 1 ? SWI_LINE_UPPER : 0);
-        if (face->kind == SWI_FACE_COARSER)
+        if (face->kind == SWI_FACE_COARSER && !plan->piecewise)
             code |= SWI_LINE_EXTEND |
                     ((face->subface >> (k ^ swap) & 1) != mirrored ? SWI_LINE_UPPER : 0);
         result->codes[k] = (int8_t)code;
@@ -86,12 +89,15 @@ static sw_status add_face_links(builder *b, int cell, int face_number)
                           .source_face = face_number,
                           .receiver = other,
                           .receiver_face = face->face};
-        describe_map(forest->dim, face, subface, &out);
+        describe_map(b->plan, face, subface, &out);
+        if (b->plan->piecewise && face->kind == SWI_FACE_COARSER)
+            out.tag = 1 + face->subface;
         SW_TRY(add_link(b, &b->outgoing, out, other, hanging));
         const trace_link in = {.source = other,
                                .source_face = face->face,
                                .receiver = cell,
-                               .receiver_face = face_number};
+                               .receiver_face = face_number,
+                               .tag = b->plan->piecewise && finer ? 1 + subface : 0};
         if (other >= forest->n_cells)
             SW_TRY(add_link(b, &b->incoming, in, other, hanging));
     }
@@ -153,7 +159,7 @@ static sw_status plan_link_batches(builder *b)
 /* A link as its receiver sees it. Those of one face of one batch form a chain. */
 typedef struct arrival {
     const struct arrival *next;
-    int lane, slot;
+    int lane, slot, tag;
 } arrival;
 
 static sw_status chain_arrivals(builder *b, const link_list *list, const arrival **chains)
@@ -167,7 +173,7 @@ static sw_status chain_arrivals(builder *b, const link_list *list, const arrival
         const int slot = b->layout->slot_of_block[in->receiver];
         const arrival **chain =
             &chains[(size_t)(slot / b->moves.lanes) * b->forest->n_faces + in->receiver_face];
-        arrivals[i] = (arrival){*chain, slot % b->moves.lanes, in->slot};
+        arrivals[i] = (arrival){*chain, slot % b->moves.lanes, in->slot, in->tag};
         *chain = &arrivals[i];
     }
     return SW_OK;
@@ -189,7 +195,7 @@ static sw_status plan_face(builder *b, int batch, int face_number, const arrival
     }
     start[1] = b->moves.count;
     for (; chain; chain = chain->next) {
-        SW_TRY(swi_move_request(&b->moves, start[1], chain->lane, chain->slot, 0));
+        SW_TRY(swi_move_request(&b->moves, start[1], chain->lane, chain->slot, chain->tag));
         *remote |= chain->slot >= b->first_remote_slot;
     }
     start[2] = b->moves.count;
@@ -291,13 +297,23 @@ static sw_status build_plan(const sw_space *space, swi_precision precision, swi_
     return SW_OK;
 }
 
+sw_status swi_trace_plan_create(const sw_space *space, swi_precision precision, bool piecewise,
+                                swi_trace_plan **result)
+{
+    *result = NULL;
+    SW_AUTO swi_trace_plan *plan = NULL;
+    SWI_NEW(plan, NULL);
+    plan->piecewise = piecewise;
+    SW_TRY(build_plan(space, precision, plan));
+    *result = sw_retain(plan);
+    return SW_OK;
+}
+
 sw_status swi_space_trace_plan(sw_space *space, swi_precision precision, swi_trace_plan **result)
 {
     if (!space->trace_plans[precision]) {
-        SW_AUTO swi_trace_plan *plan = NULL;
-        SWI_NEW(plan, NULL);
-        SW_TRY(build_plan(space, precision, plan));
-        space->trace_plans[precision] = sw_retain(plan);
+        SW_TRY(swi_trace_plan_create(space, precision, false, result));
+        space->trace_plans[precision] = *result;
     }
     *result = space->trace_plans[precision];
     return SW_OK;
