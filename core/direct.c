@@ -266,6 +266,11 @@ static sw_status create_inverse(sw_operator *a, const swi_factor_cost *budget, s
                           (double)a->layout->n_global_blocks * a->layout->block_size));
     SW_TRY(swi_factor_compute(solver->factor));
     SW_TRY(swi_operator_create(a->layout, &methods, solver, result));
+    SW_TRY(swi_sync(context));
+    double indefinite = a->symmetric && !swi_factor_is_definite(solver->factor);
+    swi_max(context, 1, &indefinite);
+    (*result)->indefinite =
+        indefinite > 0 ? "the factorised matrix is not positive definite" : NULL;
     (*result)->symmetric = a->symmetric;
     (*result)->kernel = "sparse factorisation";
     return SW_OK;

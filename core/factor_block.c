@@ -158,7 +158,9 @@ sw_status swi_factor_block_compute(swi_factor_block *block)
 void swi_factor_block_solve(swi_factor_block *block, bool transpose, double *x)
 {
     if (block->cholesky) {
-        solve_cholesky(block, x);
+        /* CHOLMOD may renew a small workspace. Should that fail, the solvers notice the NaN. */
+        if (!solve_cholesky(block, x))
+            x[0] = NAN;
         return;
     }
     double *b = block->lu_reals, *workspace = b + block->n;

@@ -12,10 +12,10 @@ static const double *entries(const sw_vector *x)
     return x->data;
 }
 
-static void combine_piece(const swi_combination *c, size_t first, size_t end)
+/* `result` gets the entries from `first` to `end`. */
+static void combine_piece(const swi_combination *c, size_t first, size_t end, double *result)
 {
-    double *result = c->result->data;
-    for (; first + STRIP <= end; first += STRIP) {
+    for (; first + STRIP <= end; first += STRIP, result += STRIP) {
         vreal sums[REGISTERS] = {{0}};
         for (int t = 0; t < c->n_terms; t++) {
             const vreal *term = (const vreal *)(entries(c->terms[t]) + first);
@@ -25,13 +25,13 @@ static void combine_piece(const swi_combination *c, size_t first, size_t end)
         }
         SWI_UNROLL
         for (int i = 0; i < REGISTERS; i++)
-            ((vreal *)(result + first))[i] = sums[i];
+            ((vreal *)result)[i] = sums[i];
     }
     for (; first < end; first++) {
         double sum = 0;
         for (int t = 0; t < c->n_terms; t++)
             sum += c->weights[t] * entries(c->terms[t])[first];
-        result[first] = sum;
+        *result++ = sum;
     }
 }
 
@@ -65,7 +65,8 @@ void swi_pass_run(const swi_pass *pass, double *values)
     for (size_t first = 0; first < any->size; first += PIECE) {
         const size_t end = SWI_MIN(first + PIECE, any->size);
         for (int c = 0; c < pass->n_combinations; c++)
-            combine_piece(&pass->combinations[c], first, end);
+            combine_piece(&pass->combinations[c], first, end,
+                          (double *)pass->combinations[c].result->data + first);
         for (int p = 0, next = 0; p < pass->n_products; p++) {
             const swi_products *products = &pass->products[p];
             for (int i = 0; i < products->count; i++)
@@ -80,7 +81,23 @@ void swi_pass_run(const swi_pass *pass, double *values)
 void swi_combine_all(int n_terms, const double *weights, sw_vector *const *terms, sw_vector *result)
 {
     const swi_combination combination = {result, n_terms, weights, swi_read_only(terms)};
-    combine_piece(&combination, 0, result->size);
+    combine_piece(&combination, 0, result->size, result->data);
+}
+
+void swi_recombine(int count, sw_vector *const *vectors, int n_results, const double *weights,
+                   int stride)
+{
+    enum { SHORT_PIECE = 2 * STRIP };
+    _Alignas(SWI_SIMD_BYTES) double results[SWI_MAX_RECOMBINED][SHORT_PIECE];
+    for (size_t first = 0; first < vectors[0]->size; first += SHORT_PIECE) {
+        const size_t end = SWI_MIN(first + SHORT_PIECE, vectors[0]->size);
+        for (int i = 0; i < n_results; i++) {
+            const swi_combination c = {NULL, count, weights + i * stride, swi_read_only(vectors)};
+            combine_piece(&c, first, end, results[i]);
+        }
+        for (int i = 0; i < n_results; i++)
+            memcpy((double *)vectors[i]->data + first, results[i], (end - first) * sizeof(double));
+    }
 }
 
 void swi_dot_all(const sw_vector *x, int count, sw_vector *const *others, double *values)

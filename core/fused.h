@@ -36,6 +36,13 @@ void swi_combine_all(int n_terms, const double *weights, sw_vector *const *terms
 /* Hot. A pass of the products of x with `others` [count]. */
 void swi_dot_all(const sw_vector *x, int count, sw_vector *const *others, double *values);
 
+enum { SWI_MAX_RECOMBINED = 32 };
+
+/* Replaces the first `n_results` <= SWI_MAX_RECOMBINED of `vectors` [count], all at once, by the
+ * combinations of all of them whose weights start at weights + i * stride. */
+void swi_recombine(int count, sw_vector *const *vectors, int n_results, const double *weights,
+                   int stride);
+
 /* C does not add this const by itself. */
 static inline const sw_vector *const *swi_read_only(sw_vector *const *vectors)
 {

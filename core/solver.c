@@ -278,16 +278,21 @@ static sw_status solve(sw_solver *solver, const sw_vector *b, sw_vector *x,
     return solve_with_copy(solver, b, largest_entry(x) == 0, x, report);
 }
 
+sw_status swi_solver_finish(sw_solver *solver, sw_status status, const sw_solver_report *own,
+                            sw_solver_report *report)
+{
+    const sw_solver_report failure = {.outcome = SW_OUTCOME_BREAKDOWN, .residual = NAN};
+    status = sw_context_agree(solver->context, status);
+    record(solver, "vector arithmetic");
+    if (report)
+        *report = status == SW_OK || status == SW_ERROR_NOT_CONVERGED ? *own : failure;
+    return status;
+}
+
 sw_status sw_solver_solve(sw_solver *solver, const sw_vector *b, sw_vector *x,
                           sw_solver_report *report)
 {
     sw_solver_report own = {0};
     solver->clock = swi_now();
-    const sw_status status = sw_context_agree(solver->context, solve(solver, b, x, &own));
-    record(solver, "vector arithmetic");
-    if (status != SW_OK && status != SW_ERROR_NOT_CONVERGED)
-        own = (sw_solver_report){.outcome = SW_OUTCOME_BREAKDOWN, .residual = NAN};
-    if (report)
-        *report = own;
-    return status;
+    return swi_solver_finish(solver, solve(solver, b, x, &own), &own, report);
 }

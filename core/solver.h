@@ -49,4 +49,8 @@ bool swi_round_continues(const sw_solver *solver, swi_round *round, double estim
 sw_status swi_solver_conclude(const sw_solver *solver, const sw_solver_report *report,
                               const char *breakdown);
 
+/* Collective. Ends a public call: agrees on `status` and passes on the report, if one is wanted. */
+sw_status swi_solver_finish(sw_solver *solver, sw_status status, const sw_solver_report *own,
+                            sw_solver_report *report);
+
 #endif
