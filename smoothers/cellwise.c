@@ -103,7 +103,7 @@ static sw_smoother_options choose_options(const sw_operator *a, const swi_cell_s
                                           sw_smoother_options options)
 {
     const sw_space *space = swi_layout_space(a->layout);
-    const int degree = space->element->degree;
+    const int degree = space ? space->element->degree : 1;
     if (options.smoothing == SW_SMOOTHING_DEFAULT)
         options.smoothing = SW_SMOOTHING_MULTIPLICATIVE;
     int steps = solver->preferred_steps > 0 ? solver->preferred_steps : 2;
@@ -138,7 +138,6 @@ static void destroy_cellwise(void *data)
 
 static sw_status create_smoother(sw_operator *a, sw_smoother_options options, sw_smoother **result)
 {
-    SWI_REQUIRE(a->layout->is_space, "a cellwise smoother needs an operator on a space");
     SWI_REQUIRE((unsigned)options.smoothing <= SW_SMOOTHING_CHEBYSHEV,
                 "unknown kind of smoothing %d", options.smoothing);
     SWI_REQUIRE(options.steps >= 0, "the number of smoothing steps is negative: %d", options.steps);
