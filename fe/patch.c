@@ -74,7 +74,7 @@ static void select_window(swi_patch *patch, const swi_window *window)
 }
 
 /* Turns the metric of a simplex's reference coordinates into that of its chart. */
-static void collapse(const double chart[3], swi_metric *metric)
+static void collapse(const double chart[3], swi_grid_metric *metric)
 {
     const double second = 1 - chart[2], first = (1 - chart[1]) * second;
     double(*rows)[3] = metric->inverse;
@@ -93,7 +93,7 @@ void swi_patch_move(swi_patch *patch, const sw_forest *forest, int cell, const s
     patch->uniform = patch->mapping.affine && !patch->simplex;
     const double magnification = 1 / patch->window.size;
     for (int q = 0; q < (patch->uniform ? 1 : patch->n_points); q++) {
-        swi_metric *metric = &patch->metric[q];
+        swi_grid_metric *metric = &patch->metric[q];
         metric->volume =
             fabs(swi_mapping_jacobian(&patch->mapping, patch->reference[q], metric->inverse));
         if (patch->simplex) {
@@ -129,7 +129,7 @@ static inline void transform(const swi_patch *patch, int dim, bool transposed, d
 {
     const int count = patch->n_points;
     for (int q = 0; q < count; q++) {
-        const swi_metric *metric = swi_patch_metric(patch, q);
+        const swi_grid_metric *metric = swi_patch_metric(patch, q);
         double product[3] = {0};
         for (int i = 0; i < dim; i++)
             for (int j = 0; j < dim; j++)

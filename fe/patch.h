@@ -14,10 +14,10 @@ typedef struct swi_window {
 } swi_window;
 
 /* At one point of the grid. */
-typedef struct swi_metric {
+typedef struct swi_grid_metric {
     double volume;        /* the absolute determinant of the map from the grid's own unit box */
     double inverse[3][3]; /* row a is the gradient of grid coordinate a */
-} swi_metric;
+} swi_grid_metric;
 
 /* A counted object. Arrays are [n_points]. */
 typedef struct swi_patch {
@@ -32,7 +32,7 @@ typedef struct swi_patch {
     int cell;
     swi_mapping mapping;
     bool uniform; /* metric[0] holds at every point */
-    swi_metric *metric;
+    swi_grid_metric *metric;
     double *work;
 } swi_patch;
 
@@ -44,7 +44,7 @@ void swi_patch_move(swi_patch *patch, const sw_forest *forest, int cell, const s
 
 swi_site swi_patch_site(const swi_patch *patch, int q);
 
-static inline const swi_metric *swi_patch_metric(const swi_patch *patch, int q)
+static inline const swi_grid_metric *swi_patch_metric(const swi_patch *patch, int q)
 {
     return &patch->metric[patch->uniform ? 0 : q];
 }

@@ -112,7 +112,13 @@ static int32_t material_number(const piece_writer *w, int material)
     if (w->content->material_numbers)
         return w->content->material_numbers[material];
     const swi_names *names = &w->forest->mesh->material_names[material];
-    return (int32_t)strtol(names->names[names->count - 1], NULL, 10);
+    for (int k = 0; k < names->count; k++) {
+        char *end = NULL;
+        const long number = strtol(names->names[k], &end, 10);
+        if (!*end)
+            return (int32_t)number;
+    }
+    return material;
 }
 
 static void add_cell_data(const piece_writer *w)
