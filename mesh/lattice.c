@@ -1,5 +1,6 @@
 /* Boxes and lattices. */
 #include "mesh/curve.h"
+#include "mesh/mapping.h"
 
 #include <math.h>
 #include <string.h>
@@ -9,6 +10,7 @@ typedef struct grid {
     int dim;
     int counts[3];
     double *lines[3];     /* [counts[axis] + 1] */
+    double *widths[3];    /* [counts[axis]] */
     const int *materials; /* NULL for a box */
     const bool *periodic;
 } grid;
@@ -16,8 +18,10 @@ typedef struct grid {
 static sw_status allocate_lines(grid *g, swi_pool *pool)
 {
     SW_TRY(swi_mesh_require_memory((double)g->counts[0] * g->counts[1] * g->counts[2]));
-    for (int a = 0; a < 3; a++)
+    for (int a = 0; a < 3; a++) {
         SWI_ALLOC(pool, g->lines[a], g->counts[a] + 1);
+        SWI_ALLOC(pool, g->widths[a], g->counts[a]);
+    }
     return SW_OK;
 }
 
@@ -34,6 +38,18 @@ static sw_status list_vertices(const grid *g, swi_pool *pool, sw_mesh_cells *cel
     }
     cells->vertices = vertices[0];
     return SW_OK;
+}
+
+/* Differences of vertices are rounded, and cells that are equal should stay so to the last bit. */
+static void restore_widths(const grid *g, sw_mesh *mesh)
+{
+    for (int tree = 0; tree < mesh->n_trees; tree++) {
+        int place = mesh->tree_vertices[tree * mesh->n_corners];
+        for (int a = 0; a < g->dim; a++) {
+            mesh->mappings[tree].terms[1 << a][a] = g->widths[a][place % (g->counts[a] + 1)];
+            place /= g->counts[a] + 1;
+        }
+    }
 }
 
 static sw_status create_grid(const grid *g, swi_pool *pool, sw_mesh **result)
@@ -62,7 +78,9 @@ static sw_status create_grid(const grid *g, swi_pool *pool, sw_mesh **result)
         places[cell] = place;
     }
     const swi_mesh_labels labels = {.cell_numbers = places, .tiles = g->materials ? tiles : NULL};
-    return swi_mesh_create(&cells, &labels, result);
+    SW_TRY(swi_mesh_create(&cells, &labels, result));
+    restore_widths(g, *result);
+    return SW_OK;
 }
 
 sw_status sw_mesh_create_lattice(const sw_lattice *lattice, sw_mesh **result)
@@ -71,7 +89,10 @@ sw_status sw_mesh_create_lattice(const sw_lattice *lattice, sw_mesh **result)
     SWI_REQUIRE(lattice && (lattice->dim == 2 || lattice->dim == 3),
                 "a lattice has dimension 2 or 3, not %d", lattice ? lattice->dim : 0);
     SWI_REQUIRE(lattice->materials, "the lattice has no map of materials");
-    grid g = {lattice->dim, {1, 1, 1}, {NULL}, lattice->materials, lattice->periodic};
+    grid g = {.dim = lattice->dim,
+              .counts = {1, 1, 1},
+              .materials = lattice->materials,
+              .periodic = lattice->periodic};
     for (int a = 0; a < g.dim; a++) {
         SWI_REQUIRE(lattice->counts[a] > 0 && lattice->widths[a],
                     "the lattice has no widths along %c", "xyz"[a]);
@@ -88,6 +109,7 @@ sw_status sw_mesh_create_lattice(const sw_lattice *lattice, sw_mesh **result)
                 width > 0 && isfinite(width),
                 "the widths of a lattice must be positive and finite, but one along %c is %g",
                 "xyz"[a], width);
+            g.widths[a][k] = width;
             g.lines[a][k + 1] = g.lines[a][k] + width;
         }
     }
@@ -120,8 +142,11 @@ sw_status sw_mesh_create_box(const sw_box *box, sw_mesh **result)
     SW_TRY(allocate_lines(&g, &scratch));
     for (int a = 0; a < g.dim; a++) {
         const double size = box->size[a] > 0 ? box->size[a] : 1;
-        for (int k = 0; k <= g.counts[a]; k++)
-            g.lines[a][k] = box->origin[a] + size * ((double)k / g.counts[a]);
+        g.lines[a][0] = box->origin[a];
+        for (int k = 0; k < g.counts[a]; k++) {
+            g.widths[a][k] = size / g.counts[a];
+            g.lines[a][k + 1] = box->origin[a] + size * ((k + 1.0) / g.counts[a]);
+        }
     }
     SW_TRY(create_grid(&g, &scratch, result));
     (*result)->base_level = halvings;

@@ -7,7 +7,10 @@
 #include <math.h>
 #include <string.h>
 
-enum { MAX_NEWTON_STEPS = 50 };
+enum { MAX_NEWTON_STEPS = 30 };
+
+/* A root that is no further than this outside the reference cell is the one wanted. */
+static const double INSIDE = 1e-12;
 
 /* Mesh generators place vertices no more exactly than this, relative to the shortest edge. */
 static const double VERTEX_NOISE = 1e-10;
@@ -174,26 +177,22 @@ double swi_mapping_jacobian(const swi_mapping *mapping, const double reference[3
     return determinant;
 }
 
-bool swi_mapping_invert(const swi_mapping *mapping, const double x[3], double reference[3])
+/* Newton's method for the root of a mapping, from the given `reference`. */
+static bool find_root(const swi_mapping *mapping, double reference[3])
 {
     /* Convergence is quadratic, so the error after a step this small is that of rounding. */
     const double last_step = 1e-9;
     /* The map may fold over outside the cell, so iterates are held close to it. */
     const double margin = 0.05;
-    swi_mapping local = *mapping;
-    for (int i = 0; i < 3; i++) {
-        local.terms[0][i] -= x[i];
-        reference[i] = i < mapping->dim ? 0.5 : 0;
-    }
     for (int iteration = 0; iteration < MAX_NEWTON_STEPS; iteration++) {
         double residual[3], inverse[3][3], step = 0, moved = 0;
-        swi_mapping_point(&local, reference, residual);
-        swi_mapping_jacobian(&local, reference, inverse);
+        swi_mapping_point(mapping, reference, residual);
+        swi_mapping_jacobian(mapping, reference, inverse);
         for (int a = 0; a < mapping->dim; a++) {
             double change = 0;
             for (int i = 0; i < mapping->dim; i++)
                 change -= inverse[a][i] * residual[i];
-            const double next = fmin(fmax(reference[a] + change, -margin), 1 + margin);
+            const double next = SWI_MIN(SWI_MAX(reference[a] + change, -margin), 1 + margin);
             step += fabs(change);
             moved += fabs(next - reference[a]);
             reference[a] = next;
@@ -202,4 +201,24 @@ bool swi_mapping_invert(const swi_mapping *mapping, const double x[3], double re
             return step <= last_step;
     }
     return false;
+}
+
+bool swi_mapping_invert(const swi_mapping *mapping, const double x[3], double reference[3])
+{
+    const int dim = mapping->dim;
+    swi_mapping shifted = *mapping;
+    for (int i = 0; i < dim; i++)
+        shifted.terms[0][i] -= x[i];
+    /* In a warped cell the way from the centre may lead astray; then the corners are tried. */
+    double nearest = INFINITY;
+    for (int corner = -1; corner < (mapping->affine ? 0 : 1 << dim) && nearest > INSIDE; corner++) {
+        double root[3] = {0};
+        for (int a = 0; a < dim; a++)
+            root[a] = corner < 0 ? 0.5 : corner >> a & 1;
+        if (find_root(&shifted, root) && swi_distance_outside(dim, false, root) < nearest) {
+            nearest = swi_distance_outside(dim, false, root);
+            memcpy(reference, root, sizeof root);
+        }
+    }
+    return nearest < INFINITY;
 }

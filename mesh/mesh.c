@@ -13,9 +13,6 @@ enum { MAX_MATERIALS = 1 << 20, MAX_TREES = INT_MAX / 8 };
 /* The mesh, its vertices, and p4est's records of a tree. */
 static const double BYTES_PER_TREE = 700;
 
-/* A cell is flat where its Jacobian is below this part of the product of its edge lengths. */
-static const double FLATNESS = 1e-12;
-
 sw_status swi_mesh_require_memory(double n_cells)
 {
     const double installed = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
@@ -47,80 +44,6 @@ static sw_status check_cell(const swi_mesh_builder *builder, int cell)
     SWI_REQUIRE(material >= 0 && material < MAX_MATERIALS,
                 "cell %" PRId64 " has material %d, but materials are numbered from 0 to %d", number,
                 material, MAX_MATERIALS - 1);
-    return SW_OK;
-}
-
-static swi_mapping map_tree(const sw_mesh *mesh, const int *vertices)
-{
-    double corners[8][3];
-    for (int k = 0; k < mesh->n_corners; k++)
-        memcpy(corners[k], mesh->vertices[vertices[k]], sizeof *corners);
-    return swi_mapping_through(mesh->dim, mesh->simplices, corners[0]);
-}
-
-static void mirror_tree(const sw_mesh *mesh, int *vertices)
-{
-    for (int k = 0; k < (mesh->simplices ? 2 : mesh->n_corners); k += 2) {
-        const int held = vertices[k];
-        vertices[k] = vertices[k + 1];
-        vertices[k + 1] = held;
-    }
-}
-
-/* The range of the Jacobian, over the product of the edge lengths. A trilinear cell can fold
- * between good corners, so the midpoints of its edges and faces are sampled too. */
-static void find_jacobian_range(const swi_mapping *mapping, double *lowest, double *highest)
-{
-    double scale = 1;
-    for (int a = 0; a < mapping->dim; a++) {
-        const double *edge = mapping->terms[1 << a];
-        scale *= sqrt(edge[0] * edge[0] + edge[1] * edge[1] + edge[2] * edge[2]);
-    }
-    *lowest = INFINITY;
-    *highest = -INFINITY;
-    for (int k = 0; k < (mapping->affine ? 1 : swi_power(3, mapping->dim)); k++) {
-        const int halves[3] = {k % 3, k / 3 % 3, k / 9};
-        const double reference[3] = {halves[0] / 2.0, halves[1] / 2.0, halves[2] / 2.0};
-        double inverse[3][3];
-        const double ratio = swi_mapping_jacobian(mapping, reference, inverse) / scale;
-        *lowest = fmin(*lowest, isfinite(ratio) ? ratio : 0);
-        *highest = fmax(*highest, isfinite(ratio) ? ratio : 0);
-    }
-}
-
-static bool is_orthogonal(const swi_mapping *mapping)
-{
-    int n_components = 0;
-    for (int a = 0; a < mapping->dim; a++)
-        for (int i = 0; i < mapping->dim; i++)
-            n_components += mapping->terms[1 << a][i] != 0;
-    return mapping->affine && n_components == mapping->dim;
-}
-
-static sw_status plant_tree(const swi_mesh_builder *builder, int tree)
-{
-    sw_mesh *mesh = builder->mesh;
-    const int cell = builder->cell_of_tree[tree];
-    int *vertices = mesh->tree_vertices + (size_t)tree * mesh->n_corners;
-    memcpy(vertices, builder->cells->cell_vertices + (size_t)cell * mesh->n_corners,
-           mesh->n_corners * sizeof *vertices);
-    mesh->mappings[tree] = map_tree(mesh, vertices);
-    double lowest = 0, highest = 0;
-    find_jacobian_range(&mesh->mappings[tree], &lowest, &highest);
-    SWI_REQUIRE(lowest >= -FLATNESS || highest <= FLATNESS,
-                "cell %" PRId64 " is tangled or not convex: its Jacobian changes sign",
-                swi_tree_number(builder, tree));
-    SWI_REQUIRE(lowest > FLATNESS || highest < -FLATNESS,
-                "cell %" PRId64 " is degenerate: its Jacobian vanishes",
-                swi_tree_number(builder, tree));
-    if (highest < 0) {
-        mirror_tree(mesh, vertices);
-        mesh->mappings[tree] = map_tree(mesh, vertices);
-    }
-    mesh->orthogonal = mesh->orthogonal && is_orthogonal(&mesh->mappings[tree]);
-    mesh->material[tree] = builder->cells->materials ? builder->cells->materials[cell] : 0;
-    mesh->tile[tree] = builder->labels.tiles ? builder->labels.tiles[cell] : 0;
-    mesh->n_materials = SWI_MAX(mesh->n_materials, mesh->material[tree] + 1);
     return SW_OK;
 }
 
@@ -173,7 +96,7 @@ static sw_status build_mesh(swi_mesh_builder *builder)
     copy_vertices(cells, builder->mesh);
     SW_TRY(swi_mesh_order_trees(builder));
     for (int tree = 0; tree < cells->n_cells; tree++)
-        SW_TRY(plant_tree(builder, tree));
+        SW_TRY(swi_mesh_set_tree(builder, tree));
     SW_TRY(swi_mesh_connect(builder));
     SW_TRY(swi_mesh_match_surface(builder));
     return swi_mesh_name_parts(builder);

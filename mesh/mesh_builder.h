@@ -26,6 +26,9 @@ static inline int64_t swi_tree_number(const swi_mesh_builder *builder, int tree)
 /* Sets cell_of_tree: the cells along a Morton curve. */
 sw_status swi_mesh_order_trees(swi_mesh_builder *builder);
 
+/* Copies a tree from its cell, turned over if need be. Refuses one that is tangled or flat. */
+sw_status swi_mesh_set_tree(const swi_mesh_builder *builder, int tree);
+
 /* The vertex at a corner of a side. */
 int swi_side_vertex(const sw_mesh *mesh, int side, int corner);
 

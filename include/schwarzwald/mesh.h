@@ -41,7 +41,8 @@ typedef struct sw_hexagons {
     bool periodic[3];
 } sw_hexagons;
 
-/* A conforming mesh of one cell shape, given by its vertices. */
+/* A conforming mesh of one cell shape, given by its vertices. Faces in the same place with
+ * different vertices are the walls of a slit. Messages number the cells from 0. */
 typedef struct sw_mesh_cells {
     int dim;
     bool simplices;
@@ -49,7 +50,8 @@ typedef struct sw_mesh_cells {
     const double *vertices; /* [n_vertices][3] */
     int n_cells;
     /* [n_cells][dim + 1] for simplices, else [n_cells][2^dim] with the first reference axis
-     * running fastest (not round the cell). Mirrored cells are turned over. */
+     * running fastest (not round the cell). Mirrored cells are turned over, and the corners of a
+     * tetrahedron may be renumbered so that it refines well. */
     const int *cell_vertices;
     const int *materials; /* [n_cells], from 0; NULL for all 0 */
     bool periodic[3];
@@ -62,7 +64,8 @@ typedef struct sw_gmsh {
     bool periodic[3];
 } sw_gmsh;
 
-/* `periodic[axis]` joins the faces on the two bounding planes of that axis by translation. */
+/* `periodic[axis]` joins the faces on the two bounding planes of that axis by translation. Each
+ * of them needs a partner. */
 SW_API sw_status sw_mesh_create_box(const sw_box *box, sw_mesh **result);
 SW_API sw_status sw_mesh_create_lattice(const sw_lattice *lattice, sw_mesh **result);
 SW_API sw_status sw_mesh_create_hexagons(const sw_hexagons *hexagons, sw_mesh **result);
