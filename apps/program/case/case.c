@@ -148,6 +148,21 @@ static sw_status read_adapt(case_file *c)
     return SW_OK;
 }
 
+/* A misspelt name after --set would otherwise change nothing, in silence. */
+static sw_status check_added_materials(const case_file *c)
+{
+    const node *materials = node_get(c->root, "materials");
+    for (int i = 0; i < materials->count; i++) {
+        bool wanted = !materials->items[i]->added;
+        for (int k = 0; k < c->n_materials; k++)
+            wanted = wanted || c->materials[k].source == materials->items[i];
+        if (!wanted)
+            return node_fail(materials->items[i],
+                             "the case neither defines nor uses this material");
+    }
+    return SW_OK;
+}
+
 static sw_status read_parts(case_file *c)
 {
     SW_TRY(read_kind(c));
@@ -159,6 +174,7 @@ static sw_status read_parts(case_file *c)
     SW_TRY(read_discretization(c));
     SW_TRY(read_material_keys(c));
     SW_TRY(case_read_mesh(c));
+    SW_TRY(check_added_materials(c));
     SW_TRY(case_read_boundaries(c));
     SW_TRY(read_adapt(c));
     SW_TRY(case_read_output(c));
