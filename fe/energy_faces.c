@@ -4,6 +4,7 @@
  * first mode that the element lacks and of a reaction layer, give the energy J^2 / (k0 + k1), which
  * the sides share in proportion to k. This makes the estimate robust to jumps and to reaction. */
 #include "fe/energy.h"
+#include "fe/equation_parts.h"
 #include "fe/table.h"
 
 #include <math.h>
@@ -126,8 +127,7 @@ static void outward_gradient(const sw_forest *forest, int face, double inverse[3
 
 static void move_site(face_side *side, int q)
 {
-    memcpy(side->site.reference, side->view->points[q], sizeof side->site.reference);
-    swi_mapping_point(&side->mapping, side->site.reference, side->site.x);
+    side->site = swi_site_create(&side->mapping, side->site.cell, -1, side->view->points[q]);
 }
 
 static sw_status weigh_side(const face_loop *loop, face_side *side, int q)

@@ -6,7 +6,6 @@
 #include "fe/patch.h"
 
 #include <math.h>
-#include <string.h>
 
 typedef struct cell_work {
     swi_equation *equation;

@@ -1,5 +1,5 @@
 /* The L2 norm of an error. */
-#include "fe/equation.h"
+#include "fe/equation_parts.h"
 #include "fe/table.h"
 
 #include <math.h>
@@ -7,32 +7,28 @@
 typedef struct norm_work {
     swi_sampler *sampler;
     sw_coefficient exact;
-    double *coefficients; /* [groups][n_shapes] */
-    double *values;       /* [groups][n_points] */
-    double *exact_values; /* [groups] */
+    double *coefficients;          /* [groups][n_shapes] */
+    double *values;                /* [groups][n_points] */
+    double *exact_values;          /* [groups] */
+    double (*points)[3], *weights; /* [n_points] */
 } norm_work;
 
 static sw_status add_cell(const sw_space *space, int cell, norm_work *work, double *total)
 {
     const swi_quadrature *rule = &work->sampler->rule;
-    const swi_mapping mapping = swi_cell_mapping(space->forest, &space->forest->cells[cell]);
+    swi_cell_rule(space->forest, cell, rule, work->points, work->weights);
     for (int g = 0; g < space->groups; g++)
         swi_sampler_evaluate(work->sampler, SWI_VALUES,
                              work->coefficients + g * space->element->n_shapes,
                              work->values + g * rule->n_points);
-    double volume = 0, sum = 0;
+    double sum = 0;
     for (int q = 0; q < rule->n_points; q++) {
-        double inverse[3][3], x[3];
-        if (q == 0 || !mapping.affine)
-            volume = fabs(swi_mapping_jacobian(&mapping, rule->points[q], inverse));
-        if (work->exact.function) {
-            swi_mapping_point(&mapping, rule->points[q], x);
-            SW_TRY(swi_coefficient_evaluate(&work->exact, "the exact solution", space->groups, x,
-                                            work->exact_values));
-        }
+        if (work->exact.function)
+            SW_TRY(swi_coefficient_evaluate(&work->exact, "the exact solution", space->groups,
+                                            work->points[q], work->exact_values));
         for (int g = 0; g < space->groups; g++) {
             const double error = work->values[g * rule->n_points + q] - work->exact_values[g];
-            sum += rule->weights[q] * volume * error * error;
+            sum += work->weights[q] * error * error;
         }
     }
     *total += sum;
@@ -51,6 +47,8 @@ static sw_status l2_error(const sw_vector *u, sw_coefficient exact, double *resu
     SWI_ALLOC(&scratch, work.coefficients, space->layout.block_size);
     SWI_ALLOC(&scratch, work.values, space->groups * sampler->rule.n_points);
     SWI_ALLOC(&scratch, work.exact_values, space->groups);
+    SWI_ALLOC(&scratch, work.points, sampler->rule.n_points);
+    SWI_ALLOC(&scratch, work.weights, sampler->rule.n_points);
     double total = 0;
     for (int cell = 0; cell < space->forest->n_cells; cell++) {
         swi_vector_get_block(u, cell, work.coefficients);

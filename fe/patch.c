@@ -1,8 +1,9 @@
 /* Differentiation on a Gauss grid over part of a cell. */
 #include "fe/patch.h"
 
+#include "fe/equation_parts.h"
+
 #include <math.h>
-#include <string.h>
 
 static void destroy_patch(void *self)
 {
@@ -111,10 +112,7 @@ void swi_patch_move(swi_patch *patch, const sw_forest *forest, int cell, const s
 
 swi_site swi_patch_site(const swi_patch *patch, int q)
 {
-    swi_site site = {.cell = patch->cell, .node = -1};
-    memcpy(site.reference, patch->reference[q], sizeof site.reference);
-    swi_mapping_point(&patch->mapping, site.reference, site.x);
-    return site;
+    return swi_site_create(&patch->mapping, patch->cell, -1, patch->reference[q]);
 }
 
 static void differentiate(const swi_patch *patch, int axis, const double *values, double *slopes)

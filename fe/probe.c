@@ -1,6 +1,6 @@
 /* The values of a field at given points. */
+#include "fe/probe.h"
 #include "fe/space.h"
-#include "mesh/mapping.h"
 
 #include <float.h>
 #include <limits.h>
@@ -13,16 +13,20 @@ typedef struct probe_work {
     double *coefficients, *shapes, *values;
 } probe_work;
 
-/* The point, moved toward the centre of the cell by a little more than it was rounded. */
-static void point_inside(const sw_forest *forest, const swi_location *location, double x[3])
+void swi_point_inside(const sw_forest *forest, const swi_mapping *mapping,
+                      const double reference[3], double x[3])
 {
-    const sw_cell_info cell = sw_forest_cell(forest, location->cell);
-    const swi_mapping mapping = swi_cell_mapping(forest, &forest->cells[location->cell]);
-    swi_mapping_point(&mapping, location->reference, x);
-    const double reach = 1 + (fabs(x[0]) + fabs(x[1]) + fabs(x[2])) / cell.diameter;
-    const double share = fmin(1e3 * DBL_EPSILON * reach, 1);
+    const double middle = forest->simplices ? 1.0 / (forest->dim + 1) : 0.5;
+    double center[3], extent = 0, distance = 0;
+    swi_mapping_point(mapping, (double[]){middle, middle, forest->dim == 3 ? middle : 0}, center);
+    swi_mapping_point(mapping, reference, x);
+    for (int d = 0; d < 3; d++) {
+        extent += fabs(x[d]) + fabs(center[d]);
+        distance += fabs(center[d] - x[d]);
+    }
+    const double step = 1e3 * DBL_EPSILON * extent, share = step < distance ? step / distance : 1;
     for (int d = 0; d < 3; d++)
-        x[d] += share * (cell.center[d] - x[d]);
+        x[d] += share * (center[d] - x[d]);
 }
 
 /* Adds one cell's values to `sums` [groups], and counts the cell in the entry after them. */
@@ -39,7 +43,9 @@ static void add_location(const probe_work *work, const swi_location *location, d
     }
     if (work->options.transform) {
         double x[3];
-        point_inside(space->forest, location, x);
+        const swi_mapping mapping =
+            swi_cell_mapping(space->forest, &space->forest->cells[location->cell]);
+        swi_point_inside(space->forest, &mapping, location->reference, x);
         work->options.transform(location->cell, x, work->values, work->options.data);
     }
     for (int g = 0; g < space->groups; g++)

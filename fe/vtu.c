@@ -2,9 +2,9 @@
  * one after another, and a .pvtu file names a file for each. */
 #include "fe/vtu.h"
 #include "core/files.h"
+#include "fe/probe.h"
 #include "fe/space.h"
 #include "fe/table.h"
-#include "mesh/mapping.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -79,30 +79,61 @@ static void add_cells(const piece_writer *w)
     swi_xml_print(w->xml, "</Cells>\n");
 }
 
-static sw_status add_field(const piece_writer *w, const sw_vtu_field *field)
+static void transform_cell(const piece_writer *w, const sw_vtu_field *field, int cell, int groups,
+                           double *values)
+{
+    const swi_mapping mapping = swi_cell_mapping(w->forest, &w->forest->cells[cell]);
+    for (int i = 0; i < w->shape.n_nodes; i++) {
+        double x[3];
+        swi_point_inside(w->forest, &mapping, w->nodes[w->mirrored[cell]][i], x);
+        field->transform(cell, x, values + i * groups, field->data);
+    }
+}
+
+/* `values` is [n_cells][n_nodes][groups]. */
+static sw_status sample_field(const piece_writer *w, const sw_vtu_field *field, double *values)
 {
     const sw_space *space = swi_layout_space(field->vector->layout);
-    const size_t n_nodes = w->shape.n_nodes, n_shapes = space->element->n_shapes;
+    const int groups = space->groups, n_nodes = w->shape.n_nodes;
     SWI_SCRATCH(scratch);
     SW_AUTO swi_table *upright = NULL;
     SW_AUTO swi_table *mirrored = NULL;
-    SW_TRY(swi_table_create(space->element, w->shape.n_nodes, &upright));
-    SW_TRY(swi_table_create(space->element, w->shape.n_nodes, &mirrored));
+    SW_TRY(swi_table_create(space->element, n_nodes, &upright));
+    SW_TRY(swi_table_create(space->element, n_nodes, &mirrored));
     swi_table_place(upright, w->nodes[0][0]);
     swi_table_place(mirrored, w->nodes[1][0]);
-    double *coefficients = NULL, *values = w->array;
-    SWI_ALLOC(&scratch, coefficients, w->n_cells * space->layout.block_size);
-    if (w->n_cells > 0)
-        swi_vector_export(field->vector, coefficients);
-    for (int g = 0; g < space->groups; g++) {
-        for (size_t cell = 0; cell < w->n_cells; cell++)
+    double *coefficients = NULL, *one_group = NULL;
+    SWI_ALLOC(&scratch, coefficients, space->layout.block_size);
+    SWI_ALLOC(&scratch, one_group, n_nodes);
+    for (int cell = 0; cell < (int)w->n_cells; cell++, values += n_nodes * groups) {
+        swi_vector_get_block(field->vector, cell, coefficients);
+        for (int g = 0; g < groups; g++) {
             swi_table_evaluate(w->mirrored[cell] ? mirrored : upright, SWI_VALUES,
-                               coefficients + (cell * space->groups + g) * n_shapes,
-                               values + cell * n_nodes);
+                               coefficients + g * space->element->n_shapes, one_group);
+            for (int i = 0; i < n_nodes; i++)
+                values[i * groups + g] = one_group[i];
+        }
+        if (field->transform)
+            transform_cell(w, field, cell, groups, values);
+    }
+    return SW_OK;
+}
+
+static sw_status add_field(const piece_writer *w, const sw_vtu_field *field)
+{
+    const int groups = swi_layout_space(field->vector->layout)->groups;
+    const size_t n_points = w->n_cells * w->shape.n_nodes;
+    SWI_SCRATCH(scratch);
+    double *values = NULL, *one_group = w->array;
+    SWI_ALLOC(&scratch, values, n_points * groups);
+    SW_TRY(sample_field(w, field, values));
+    for (int g = 0; g < groups; g++) {
+        for (size_t i = 0; i < n_points; i++)
+            one_group[i] = values[i * groups + g];
         begin_array(w, "Float64", field->name);
-        if (space->groups > 1)
+        if (groups > 1)
             swi_xml_print(w->xml, "_%d", g + 1);
-        end_array(w, 1, w->n_cells * n_nodes * sizeof *values);
+        end_array(w, 1, n_points * sizeof *one_group);
     }
     return SW_OK;
 }

@@ -30,10 +30,12 @@ SW_API sw_status sw_vector_interpolate(sw_function function, void *data, sw_vect
 SW_API sw_status sw_vector_probe(const sw_vector *u, int n_points, const double *points,
                                  double *values);
 
+/* Changes a cell's `values` [groups] at a point, for a quantity that is derived from a field. x is
+ * the point, moved a rounding distance into that cell. */
+typedef void (*sw_transform)(int cell, const double x[3], double *values, void *data);
+
 typedef struct sw_probe_options {
-    /* Changes one cell's `values` [groups] before the mean is taken. x is the point, moved a
-     * rounding distance into that cell. */
-    void (*transform)(int cell, const double x[3], double *values, void *data);
+    sw_transform transform; /* applied before the mean is taken; or NULL */
     void *data;
     bool allow_outside; /* a point outside the domain gets NaN, and is no error */
 } sw_probe_options;
@@ -49,6 +51,8 @@ SW_API sw_status sw_vector_l2_error(const sw_vector *u, sw_function exact, void 
 typedef struct sw_vtu_field {
     const char *name; /* several groups become name_1, name_2, ... */
     const sw_vector *vector;
+    sw_transform transform; /* applied at each node of the file; or NULL */
+    void *data;
 } sw_vtu_field;
 
 typedef struct sw_vtu {
