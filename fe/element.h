@@ -10,11 +10,13 @@ typedef struct swi_element {
     int dim, degree, n_shapes;
     bool simplex;
     sw_element kind;
-    bool modal;              /* Qp in the basis of `modes`, which the matrix-free kernels need */
-    swi_modes modes;         /* if modal */
-    double (*support)[3];    /* [n_shapes] nodes of a Lagrange basis, else NULL */
-    double *constant;        /* [n_shapes] coefficients of the function 1 */
-    struct swi_basis *basis; /* private to the element */
+    bool modal;           /* Qp in the basis of `modes`, which the matrix-free kernels need */
+    swi_modes modes;      /* if modal */
+    double (*support)[3]; /* [n_shapes] nodes of a Lagrange basis, else NULL */
+    double *constant;     /* [n_shapes] coefficients of the function 1 */
+    /* [n_shapes] each shape's index along the axes: of its factor on a box, of its node on a
+     * simplex. */
+    int (*index)[3];
 } swi_element;
 
 sw_status swi_element_create(int dim, bool simplex, int degree, sw_element kind,
@@ -23,6 +25,16 @@ sw_status swi_element_create(int dim, bool simplex, int degree, sw_element kind,
 /* `values` [n_shapes] and reference `gradients` [n_shapes]; either may be NULL. */
 void swi_element_evaluate(const swi_element *element, const double point[3], double *values,
                           double (*gradients)[3]);
+
+/* The degree + 1 functions of one coordinate of which a box element's shapes are products. */
+void swi_element_evaluate_line(const swi_element *element, double x, double *values,
+                               double *slopes);
+
+/* Whether the element is all of Qp. */
+static inline bool swi_element_is_tensor(const swi_element *element)
+{
+    return element->n_shapes == swi_power(element->degree + 1, element->dim);
+}
 
 /* n^dim points on a box or simplex of dimension 1 to 3, exact to degree 2n - 1. On a box they run
  * with the first axis fastest. The weights sum to the reference volume. */
@@ -53,5 +65,9 @@ void swi_sampler_evaluate(swi_sampler *sampler, int axis, const double *coeffici
 
 /* The transpose of that. */
 void swi_sampler_test(swi_sampler *sampler, int axis, const double *values, double *coefficients);
+
+/* The L2 projection on the reference cell of a function with these values. The rule must have more
+ * points a direction than the degree. */
+void swi_sampler_project(swi_sampler *sampler, const double *values, double *coefficients);
 
 #endif

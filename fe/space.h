@@ -18,12 +18,19 @@ struct sw_space {
     double *workspace;    /* for the cell-by-cell calls of field.h */
     sw_space *coarser[2]; /* cached by multigrid: in the mesh, and in degree */
     void *trace_plans[2]; /* counted objects cached by the matrix-free kernels, by precision */
+    void *mapped_geometries[2]; /* likewise */
 };
+
+/* Local. Allocates the workspace. */
+sw_status swi_space_prepare_fields(sw_space *space);
 
 static inline sw_space *swi_layout_space(const swi_layout *layout)
 {
     return layout->is_space ? (sw_space *)layout : NULL;
 }
+
+/* The space of a vector, or a refusal if it has none. The answer is the same on all ranks. */
+sw_status swi_vector_require_space(const sw_vector *u, sw_space **result);
 
 /* Collective. The coefficients of u on the own and ghost cells, [n_cells + n_ghosts][block_size],
  * from `pool`. */

@@ -6,6 +6,8 @@
 
 SW_BEGIN_DECLARATIONS
 
+/* In the calls on one cell, a cell that does not exist reads as NaN and is not written. */
+
 /* A cell's coefficients, [groups][n_shapes], in the basis that sw_form callbacks and
  * sw_operator_cell_blocks() see. */
 SW_API void sw_vector_get_coefficients(const sw_vector *u, int cell, double *coefficients);

@@ -14,7 +14,8 @@ typedef enum sw_element {
     SW_ELEMENT_DEFAULT = 0,
     /* The same polynomials in the Lagrange basis on equispaced nodes. Operators are assembled. */
     SW_ELEMENT_LAGRANGE,
-    /* Pp on every shape. Operators are assembled. */
+    /* Pp of the reference coordinates on every shape, which loses order on cells that stay far
+     * from parallelograms under refinement. Operators are assembled. */
     SW_ELEMENT_COMPLETE
 } sw_element;
 
