@@ -67,14 +67,13 @@ static int board_color(const coloring *state, int number)
     return (cell->index[0] ^ cell->index[1] ^ cell->index[2] ^ offset) & 1;
 }
 
-/* Finer cells first, and then one colour of the board, so that a layer of cells that all choose
+/* Coarser cells first, and then one colour of the board, so that a layer of cells that all choose
  * anew stays a checkerboard. The hash keeps chains of cells that wait for each other short. */
 static turn turn_of(const coloring *state, int cell)
 {
     const int hash_bits = 32;
     const int64_t index = swi_global_cell(state->forest, cell);
-    const uint64_t stage =
-        2 * (UINT8_MAX - state->forest->cells[cell].level) + board_color(state, cell);
+    const uint64_t stage = 2 * state->forest->cells[cell].level + board_color(state, cell);
     return (turn){stage << hash_bits | swi_hash((uint64_t)index) >> hash_bits, index};
 }
 

@@ -28,22 +28,23 @@ static sw_status check_cell(const swi_mesh_builder *builder, int cell)
     const sw_mesh_cells *cells = builder->cells;
     const int n_corners = builder->mesh->n_corners;
     const int *vertices = cells->cell_vertices + (size_t)cell * n_corners;
+    const char *noun = swi_cell_noun(builder);
     const int64_t number = builder->labels.cell_numbers ? builder->labels.cell_numbers[cell] : cell;
     for (int k = 0; k < n_corners; k++) {
         SWI_REQUIRE(vertices[k] >= 0 && vertices[k] < cells->n_vertices,
-                    "cell %" PRId64 " has vertex %d, but the vertices are 0 to %d", number,
+                    "%s %" PRId64 " has vertex %d, but the vertices are 0 to %d", noun, number,
                     vertices[k], cells->n_vertices - 1);
         for (int i = 0; i < cells->dim; i++)
             SWI_REQUIRE(isfinite(cells->vertices[3 * (size_t)vertices[k] + i]),
-                        "cell %" PRId64 " has a vertex that is not finite", number);
+                        "%s %" PRId64 " has a vertex that is not finite", noun, number);
         for (int j = 0; j < k; j++)
             SWI_REQUIRE(vertices[j] != vertices[k],
-                        "cell %" PRId64 " is degenerate: it has the same vertex twice", number);
+                        "%s %" PRId64 " is degenerate: it has the same vertex twice", noun, number);
     }
     const int material = cells->materials ? cells->materials[cell] : 0;
     SWI_REQUIRE(material >= 0 && material < MAX_MATERIALS,
-                "cell %" PRId64 " has material %d, but materials are numbered from 0 to %d", number,
-                material, MAX_MATERIALS - 1);
+                "%s %" PRId64 " has material %d, but materials are numbered from 0 to %d", noun,
+                number, material, MAX_MATERIALS - 1);
     return SW_OK;
 }
 

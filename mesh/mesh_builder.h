@@ -16,6 +16,12 @@ typedef struct swi_mesh_builder {
     int *next_side;    /* [sides] in that list, or -1 */
 } swi_mesh_builder;
 
+/* What the user calls a cell: mesh files have elements. */
+static inline const char *swi_cell_noun(const swi_mesh_builder *builder)
+{
+    return builder->labels.source ? "element" : "cell";
+}
+
 /* The number by which the user knows a tree. */
 static inline int64_t swi_tree_number(const swi_mesh_builder *builder, int tree)
 {

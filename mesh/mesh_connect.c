@@ -20,21 +20,22 @@ sw_status swi_mesh_join(swi_mesh_builder *builder, int side, int other, const in
     const bool simplices = mesh->simplices;
     const int tree = side / mesh->n_faces, face = side % mesh->n_faces;
     const int other_tree = other / mesh->n_faces, other_face = other % mesh->n_faces;
+    const char *noun = swi_cell_noun(builder);
     const int64_t number = swi_tree_number(builder, tree);
     const int64_t other_number = swi_tree_number(builder, other_tree);
     SWI_REQUIRE(mesh->faces[other].neighbor < 0,
-                "cells %" PRId64 ", %" PRId64 " and %" PRId64 " all share one face", other_number,
-                swi_tree_number(builder, mesh->faces[other].neighbor), number);
+                "%ss %" PRId64 ", %" PRId64 " and %" PRId64 " all share one face", noun,
+                other_number, swi_tree_number(builder, mesh->faces[other].neighbor), number);
     const int forward = swi_find_orientation(mesh->dim, simplices, images);
     SWI_REQUIRE(forward >= 0,
-                "cells %" PRId64 " and %" PRId64 " have the vertices of a face in common, but not "
+                "%ss %" PRId64 " and %" PRId64 " have the vertices of a face in common, but not "
                 "its edges",
-                other_number, number);
+                noun, other_number, number);
     const bool same_hand = is_left_handed(simplices, face) == is_left_handed(simplices, other_face);
     SWI_REQUIRE(same_hand == swi_orientation_is_odd(simplices, forward),
-                "cells %" PRId64 " and %" PRId64 " overlap: they lie on the same side of the face "
+                "%ss %" PRId64 " and %" PRId64 " overlap: they lie on the same side of the face "
                 "that they share",
-                other_number, number);
+                noun, other_number, number);
     int sources[4] = {0};
     for (int k = 0; k < swi_n_face_corners(mesh->dim, simplices); k++)
         sources[images[k]] = k;

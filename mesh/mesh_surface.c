@@ -107,9 +107,9 @@ static sw_status check_conformity(surface *s, int k)
         const int other = s->tree.found[j];
         const double *x = s->centers[other];
         SWI_REQUIRE(swi_bounds_hold(&center, x) || !lies_on_side(mesh, side, x),
-                    "the mesh is not conforming: cells %" PRId64 " and %" PRId64
+                    "the mesh is not conforming: %ss %" PRId64 " and %" PRId64
                     " touch at (%g, %g, %g) without sharing a whole face",
-                    swi_tree_number(s->builder, side / mesh->n_faces),
+                    swi_cell_noun(s->builder), swi_tree_number(s->builder, side / mesh->n_faces),
                     swi_tree_number(s->builder, s->sides[other] / mesh->n_faces), x[0], x[1], x[2]);
     }
     return SW_OK;
@@ -176,9 +176,10 @@ static sw_status make_periodic(surface *s, int axis)
             continue;
         has_faces = true;
         SWI_REQUIRE(mesh->faces[side].neighbor >= 0,
-                    "the mesh is not periodic in %c: the face of cell %" PRId64
+                    "the mesh is not periodic in %c: the face of %s %" PRId64
                     " at (%g, %g, %g) has no like face on the opposite plane",
-                    name, swi_tree_number(s->builder, side / mesh->n_faces), s->centers[k][0],
+                    name, swi_cell_noun(s->builder),
+                    swi_tree_number(s->builder, side / mesh->n_faces), s->centers[k][0],
                     s->centers[k][1], s->centers[k][2]);
     }
     SWI_REQUIRE(has_faces, "the mesh is not periodic in %c: no face lies on those bounding planes",

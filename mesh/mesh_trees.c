@@ -136,10 +136,10 @@ sw_status swi_mesh_set_tree(const swi_mesh_builder *builder, int tree)
     mesh->mappings[tree] = map_tree(mesh, vertices);
     const jacobian_range range = find_jacobian_range(&mesh->mappings[tree]);
     SWI_REQUIRE(range.lowest >= -FLATNESS || range.highest <= FLATNESS,
-                "cell %" PRId64 " is tangled or not convex: its Jacobian changes sign",
-                swi_tree_number(builder, tree));
+                "%s %" PRId64 " is tangled or not convex: its Jacobian changes sign",
+                swi_cell_noun(builder), swi_tree_number(builder, tree));
     SWI_REQUIRE(range.lowest > FLATNESS || range.highest < -FLATNESS,
-                "cell %" PRId64 " is degenerate: its Jacobian vanishes",
+                "%s %" PRId64 " is degenerate: its Jacobian vanishes", swi_cell_noun(builder),
                 swi_tree_number(builder, tree));
     if (range.highest < 0) {
         mirror_tree(mesh, vertices);

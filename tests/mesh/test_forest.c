@@ -1,4 +1,4 @@
-/* Box forests: orientations, colours, adaptation, levels and lists of cells. Ranks: 1 3 */
+/* Box forests: balance, colours, adaptation, levels and lists of cells. Ranks: 1 3 */
 #include "forest_checks.h"
 #include "mesh/curve.h"
 #include "random_forest.h"
@@ -11,74 +11,6 @@ static sw_forest *forest_of_box(sw_box box, int refine)
     assert_ok(sw_mesh_create_box(&box, &mesh));
     assert_ok(sw_forest_create(world, mesh, refine, &forest));
     return forest;
-}
-
-/* Replaces the forest by one in which the cells that hold the point x are refined. */
-static sw_status refine_at(sw_forest **forest, const double x[3], int64_t *n_too_deep)
-{
-    SWI_SCRATCH(scratch);
-    size_t n_found = 0;
-    swi_location *found = NULL;
-    sw_mark *marks = NULL;
-    SWI_ALLOC(&scratch, marks, (*forest)->n_cells);
-    SW_TRY(swi_forest_locate(*forest, 1, x, &scratch, &n_found, &found));
-    for (size_t k = 0; k < n_found; k++)
-        marks[found[k].cell] = SW_MARK_REFINE;
-    SW_AUTO sw_forest *previous = *forest;
-    return sw_forest_adapt(previous, marks, n_too_deep, forest);
-}
-
-static sw_mesh *two_turned_trees(int dim, const int symmetries[2])
-{
-    double vertices[12][3];
-    int corners[16];
-    for (int v = 0; v < 12; v++) {
-        const int index[3] = {v % 3, v / 3 % 2, v / 6};
-        for (int a = 0; a < 3; a++)
-            vertices[v][a] = index[a];
-    }
-    for (int tree = 0; tree < 2; tree++)
-        for (int k = 0; k < 1 << dim; k++) {
-            const int corner = turn_corner(dim, symmetries[tree], k);
-            corners[(tree << dim) + k] = tree + corner % 2 + 3 * (corner / 2);
-        }
-    const sw_mesh_cells cells = {.dim = dim,
-                                 .n_vertices = 12,
-                                 .vertices = vertices[0],
-                                 .n_cells = 2,
-                                 .cell_vertices = corners};
-    sw_mesh *mesh = NULL;
-    assert_ok(sw_mesh_create(&cells, &mesh));
-    return mesh;
-}
-
-/* Refinement beside the common face spreads into the other tree. */
-static void check_two_trees(int dim, const int symmetries[2])
-{
-    SW_AUTO sw_mesh *mesh = two_turned_trees(dim, symmetries);
-    SW_AUTO sw_forest *forest = NULL;
-    assert_ok(sw_forest_create(world, mesh, 1, &forest));
-    assert_int_equal(forest->n_colors, 2);
-    for (int pass = 0; pass < 2; pass++)
-        assert_ok(refine_at(&forest, (double[3]){0.99, 0.01, dim == 3 ? 0.99 : 0}, NULL));
-    /* Two roots, two cells at the point, and the one that faces them. */
-    assert_int_equal(forest->n_global_cells, 2 + 5 * ((1 << dim) - 1));
-    assert_forest_is_consistent(forest);
-}
-
-static bool is_rotation(int dim, int symmetry)
-{
-    return (__builtin_popcount(symmetry % (1 << dim)) + (symmetry >> dim)) % 2 == 0;
-}
-
-static void two_trees_meet_in_every_orientation(void **state)
-{
-    (void)state;
-    for (int dim = 2; dim <= 3; dim++)
-        for (int first = 0; first < count_symmetries(dim); first++)
-            for (int second = 0; second < count_symmetries(dim); second++)
-                if (is_rotation(dim, first) && is_rotation(dim, second))
-                    check_two_trees(dim, (int[2]){first, second});
 }
 
 static void balance_spreads_round_a_corner_of_trees(void **state)
@@ -274,7 +206,6 @@ static void allocation_failures_are_reported(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(two_trees_meet_in_every_orientation),
         cmocka_unit_test(balance_spreads_round_a_corner_of_trees),
         cmocka_unit_test(turned_lattices_have_two_colors_on_every_level),
         cmocka_unit_test(conflicts_cost_few_cells_and_colors),

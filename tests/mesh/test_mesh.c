@@ -55,6 +55,20 @@ static void bad_cells_are_refused_by_number(void **state)
     assert_refused(cells, "dimension 2 or 3");
 }
 
+/* Its Jacobian, (1 - 3z)(1 - 2.5z), is positive at the corners and at all midpoints. */
+static void a_fold_inside_a_hexahedron_is_found(void **state)
+{
+    (void)state;
+    const double vertices[8][3] = {{0, 0, 0}, {1, 0, 0},  {0, 1, 0},    {1, 1, 0},
+                                   {0, 0, 1}, {-2, 0, 1}, {0, -1.5, 1}, {-2, -1.5, 1}};
+    assert_refused((sw_mesh_cells){.dim = 3,
+                                   .n_vertices = 8,
+                                   .vertices = vertices[0],
+                                   .n_cells = 1,
+                                   .cell_vertices = (int[]){0, 1, 2, 3, 4, 5, 6, 7}},
+                   "cell 0 is tangled");
+}
+
 static void cells_that_do_not_fit_together_are_refused(void **state)
 {
     (void)state;
@@ -151,7 +165,7 @@ static void groups_and_planes_name_the_boundary(void **state)
     cells.cell_vertices = (const int[]){0, 1, 3, 4, 1, 2, 5, 4};
     sw_mesh *tangled = NULL;
     assert_fails(swi_mesh_create(&cells, &labels, &tangled), SW_ERROR_INPUT,
-                 "strip.msh: cell 47 is tangled");
+                 "strip.msh: element 47 is tangled");
 }
 
 static void common_halvings_of_a_box_become_levels(void **state)
@@ -274,6 +288,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(bad_cells_are_refused_by_number),
+        cmocka_unit_test(a_fold_inside_a_hexahedron_is_found),
         cmocka_unit_test(cells_that_do_not_fit_together_are_refused),
         cmocka_unit_test(periodic_faces_need_partners),
         cmocka_unit_test(a_slit_is_a_boundary),

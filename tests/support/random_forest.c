@@ -1,7 +1,7 @@
 /* Seeded random meshes and forests. */
 #include "random_forest.h"
 
-#include "mesh/mesh.h"
+#include "mesh/forest.h"
 #include "testing.h"
 
 /* Vertices that move by no more than this part of the narrowest width leave every cell valid. */
@@ -171,4 +171,18 @@ sw_forest *random_forest(sw_context *context, const random_forest_options *optio
                                  options->fraction > 0 ? options->fraction : 0.2, 0);
     }
     return forest;
+}
+
+sw_status refine_at(sw_forest **forest, const double x[3], int64_t *n_too_deep)
+{
+    SWI_SCRATCH(scratch);
+    size_t n_found = 0;
+    swi_location *found = NULL;
+    sw_mark *marks = NULL;
+    SWI_ALLOC(&scratch, marks, (*forest)->n_cells);
+    SW_TRY(swi_forest_locate(*forest, 1, x, &scratch, &n_found, &found));
+    for (size_t k = 0; k < n_found; k++)
+        marks[found[k].cell] = SW_MARK_REFINE;
+    SW_AUTO sw_forest *previous = *forest;
+    return sw_forest_adapt(previous, marks, n_too_deep, forest);
 }

@@ -28,6 +28,9 @@ sw_forest *random_forest(sw_context *context, const random_forest_options *optio
  */
 sw_forest *adapt_at_random(sw_forest *forest, uint64_t seed, double refine, double coarsen);
 
+/* Collective. Replaces a forest by one in which the cells that hold the point x are refined. */
+sw_status refine_at(sw_forest **forest, const double x[3], int64_t *n_too_deep);
+
 /* How many symmetries a square or a cube has, and where one of them takes a corner. */
 int count_symmetries(int dim);
 int turn_corner(int dim, int symmetry, int corner);
