@@ -75,12 +75,9 @@ static void subtract_rows(const exact_solver *solver, int cell)
 {
     const swi_matrix *m = solver->matrix;
     const size_t *row_start = m->row_start + (size_t)cell * solver->n;
-    for (int i = 0; i < solver->n; i++) {
-        double sum = 0;
-        for (size_t k = row_start[i]; k < row_start[i + 1]; k++)
-            sum += m->value[k] * m->input[m->column[k]];
-        solver->residual[i] -= sum;
-    }
+    for (int i = 0; i < solver->n; i++)
+        solver->residual[i] -=
+            swi_sparse_dot(row_start[i], row_start[i + 1], m->column, m->value, m->input);
 }
 
 static void relax(swi_cell_solver *base, const swi_relaxation *step, const sw_vector *b,
@@ -98,19 +95,20 @@ static void relax(swi_cell_solver *base, const swi_relaxation *step, const sw_ve
     }
 }
 
-static sw_status sort_by_color(exact_solver *solver, const sw_forest *forest)
+/* The blocks of a layout that is no space all have one colour. */
+static sw_status sort_by_color(exact_solver *solver, const sw_space *space)
 {
     swi_pool *pool = &solver->base.object.pool;
-    SWI_ALLOC(pool, solver->color_start, forest->n_colors + 1);
-    SWI_ALLOC(pool, solver->cells, forest->n_cells);
+    solver->base.n_colors = space ? space->forest->n_colors : 1;
+    SWI_ALLOC(pool, solver->color_start, solver->base.n_colors + 1);
+    SWI_ALLOC(pool, solver->cells, solver->n_cells);
     int count = 0;
-    for (int color = 0; color < forest->n_colors; color++) {
-        for (int cell = 0; cell < forest->n_cells; cell++)
-            if (forest->cells[cell].color == color)
+    for (int color = 0; color < solver->base.n_colors; color++) {
+        for (int cell = 0; cell < solver->n_cells; cell++)
+            if (!space || space->forest->cells[cell].color == color)
                 solver->cells[count++] = cell;
         solver->color_start[color + 1] = count;
     }
-    solver->base.n_colors = forest->n_colors;
     return SW_OK;
 }
 
@@ -189,8 +187,6 @@ static sw_status invert_blocks(exact_solver *solver, const sw_operator *a)
 static sw_status create_solver(sw_operator *a, swi_cell_solver **result)
 {
     static const swi_cell_solver_methods methods = {.solve = solve, .relax = relax};
-    const sw_space *space = swi_layout_space(a->layout);
-    SWI_REQUIRE(space, "a cellwise smoother needs an operator on a space of cells");
     const double n = a->layout->block_size;
     SW_TRY(sw_context_require_memory(a->layout->context,
                                      (double)a->layout->n_global_blocks * n * n * sizeof(double),
@@ -205,7 +201,7 @@ static sw_status create_solver(sw_operator *a, swi_cell_solver **result)
     SWI_ALLOC(pool, solver->ghosts, solver->matrix->n_ghost_columns);
     SWI_ALLOC(pool, solver->residual, solver->n);
     SWI_ALLOC(pool, solver->correction, solver->n);
-    SW_TRY(sort_by_color(solver, space->forest));
+    SW_TRY(sort_by_color(solver, swi_layout_space(a->layout)));
     SW_TRY(invert_blocks(solver, a));
     *result = sw_retain(solver);
     return SW_OK;
