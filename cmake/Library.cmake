@@ -4,6 +4,11 @@ file(GLOB_RECURSE sources CONFIGURE_DEPENDS core/*.c mesh/*.c fe/*.c smoothers/*
 set(twice_compiled ${sources})
 list(FILTER twice_compiled INCLUDE REGEX "_(real|p4est)\\.c$")
 
+# The kernels unroll and vectorise explicitly; -O3 would only multiply their size and compile time.
+set(kernels ${sources})
+list(FILTER kernels INCLUDE REGEX "/(fe|smoothers|multigrid)/.*_real\\.c$")
+set_source_files_properties(${kernels} PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O2>)
+
 set(dependencies sw::p4est sw::suitesparse sw::hypre sw::lapacke LAPACK::LAPACK ZLIB::ZLIB m)
 add_library(sw_objects OBJECT ${sources})
 add_library(sw_second_objects OBJECT ${twice_compiled})

@@ -114,12 +114,7 @@ SWI_KERNEL void apply_group(int dim, int n, const swi_box_operator *box, int bat
 void SWI_REAL(swi_box_batch)(const swi_box_operator *box, int batch, const void *x, const void *b,
                              void *result)
 {
-#define APPLY_2D(n) apply_group(2, n, box, batch, group, x, b, result)
-#define APPLY_3D(n) apply_group(3, n, box, batch, group, x, b, result)
+#define APPLY(n) apply_group(box->plan->dim == 3 ? 3 : 2, n, box, batch, group, x, b, result)
     for (int group = 0; group < box->plan->groups; group++)
-        if (box->plan->dim == 2) {
-            SWI_SPECIALIZE(box->plan->n, APPLY_2D)
-        } else {
-            SWI_SPECIALIZE(box->plan->n, APPLY_3D)
-        }
+        SWI_SPECIALIZE(box->plan->n, APPLY)
 }
