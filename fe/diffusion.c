@@ -1,6 +1,7 @@
 /* The diffusion operator: the choice of its evaluator, and what all evaluators share. */
 #include "core/matrix.h"
 #include "fe/equation_parts.h"
+#include "fe/mapped.h"
 
 static const swi_problem_methods problem_methods;
 
@@ -19,6 +20,7 @@ static sw_status create_evaluator(swi_equation *equation, swi_precision precisio
         if (space->forest->mesh->orthogonal && equation->constants && !equation->full_tensor &&
             !equation->variable_robin)
             return swi_box_create_operator(equation, precision, result);
+        return swi_mapped_create_operator(equation, precision, result);
     }
     SW_AUTO swi_matrix *matrix = NULL;
     SW_TRY(swi_equation_assemble(equation, &matrix));

@@ -9,6 +9,8 @@
 static const double largest_amplification = 1e4;
 /* Leaves room in float's range for products of two entries. */
 static const double largest_scale = 1e15;
+/* Volumes meet only each other, and may be this much more extreme. */
+static const double volume_leeway = 1e3;
 
 /* Maxima over all cells, which one reduction combines. */
 enum { ANISOTROPY, STIFFNESS, SCALE, N_MEASURES };
@@ -98,7 +100,7 @@ static sw_status survey_cell(survey *s, int cell, const swi_mapping *mapping)
     const swi_site site = swi_site_create(mapping, cell, node, rule->points[node]);
     double inverse[3][3];
     const double volume = fabs(swi_mapping_jacobian(mapping, site.reference, inverse));
-    raise_to(&s->maxima[SCALE], fmax(volume, 1 / volume) / largest_scale);
+    raise_to(&s->maxima[SCALE], fmax(volume, 1 / volume) / volume_leeway);
     SW_TRY(swi_equation_diffusion(equation, &site, s->tensors));
     survey_diffusion(s, cell, volume, inverse);
     if (equation->nodal) {

@@ -1,0 +1,154 @@
+/* What distorted cells and variable coefficients cost against boxes: the operator in both
+ * precisions and a whole solve to 1e-8, per unknown. Usage: benchmark_mapped [dim] [degree]
+ * [refine] */
+#include "core/operator.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <time.h>
+
+enum { TREES = 4, REPEATS = 3 };
+typedef enum problem { BOXES, DISTORTED, VARIABLE, N_PROBLEMS } problem;
+
+typedef struct settings {
+    int dim, degree, refine;
+} settings;
+
+/* Processor seconds an unknown. */
+typedef struct costs {
+    double apply[2], setup, solve;
+    int iterations;
+} costs;
+
+static double now(void)
+{
+    return (double)clock() / CLOCKS_PER_SEC;
+}
+
+/* The unit cube in TREES^dim cells, whose inner vertices move by up to `shift` of a width. */
+static sw_status create_mesh(int dim, double shift, sw_mesh **result)
+{
+    enum { SIDE = TREES + 1 };
+    double vertices[SIDE * SIDE * SIDE][3] = {{0}};
+    int corners[TREES * TREES * TREES * 8];
+    for (int v = 0; v < swi_power(SIDE, dim); v++)
+        for (int axis = 0; axis < dim; axis++) {
+            const int index = v / swi_power(SIDE, axis) % SIDE;
+            const double random = (double)swi_hash(3 * (uint64_t)v + axis) / (double)UINT64_MAX;
+            vertices[v][axis] = (index + (index % TREES ? shift * (2 * random - 1) : 0)) / TREES;
+        }
+    for (int i = 0; i < swi_power(2 * TREES, dim); i++) {
+        corners[i] = 0;
+        for (int axis = 0; axis < dim; axis++)
+            corners[i] += swi_power(SIDE, axis) *
+                          ((i >> dim) / swi_power(TREES, axis) % TREES + (i >> axis & 1));
+    }
+    return sw_mesh_create(&(sw_mesh_cells){.dim = dim,
+                                           .n_vertices = swi_power(SIDE, dim),
+                                           .vertices = vertices[0],
+                                           .n_cells = swi_power(TREES, dim),
+                                           .cell_vertices = corners},
+                          result);
+}
+
+static void diffusion(const double x[3], double *value, void *data)
+{
+    (void)data;
+    *value = 1 + x[0] * x[1] + x[2];
+}
+
+static sw_status time_operator(sw_operator *a, swi_precision precision, double *result)
+{
+    SW_AUTO sw_operator *level = NULL;
+    SW_AUTO sw_vector *x = NULL, *y = NULL;
+    SW_TRY(a->problem_methods->rediscretize(a, sw_operator_space(a), precision, &level));
+    SW_TRY(sw_operator_create_vector(level, &x));
+    SW_TRY(sw_operator_create_vector(level, &y));
+    sw_vector_randomize(1, x);
+    *result = INFINITY;
+    for (int i = 0; i <= REPEATS; i++) {
+        const double start = now();
+        SW_TRY(sw_operator_apply(level, x, y));
+        *result = fmin(*result, (now() - start) / (double)swi_layout_size(a->layout));
+    }
+    return SW_OK;
+}
+
+static sw_status measure(sw_context *context, settings s, problem kind, costs *result)
+{
+    SW_AUTO sw_mesh *mesh = NULL;
+    SW_AUTO sw_forest *forest = NULL;
+    SW_AUTO sw_space *space = NULL;
+    SW_AUTO sw_operator *a = NULL, *cycle = NULL;
+    SW_AUTO sw_solver *solver = NULL;
+    SW_AUTO sw_vector *b = NULL, *x = NULL;
+    const sw_material material = {.diffusion = {1, .function = kind == VARIABLE ? diffusion : NULL},
+                                  .source.value = 1};
+    double start = now();
+    SW_TRY(create_mesh(s.dim, kind == DISTORTED ? (getenv("SH") ? atof(getenv("SH")) : 0.2) : 0,
+                       &mesh));
+    SW_TRY(sw_forest_create(context, mesh, s.refine, &forest));
+    SW_TRY(sw_space_create(forest, &(sw_space_options){.degree = s.degree}, &space));
+    SW_TRY(sw_diffusion_create_operator(
+        space, &(sw_diffusion){1, &material, 1, &(sw_boundary){0}, .buckling = 0}, &a));
+    sw_multigrid_options options = {0};
+    if (getenv("OM"))
+        options.smoother.relaxation = atof(getenv("OM"));
+    if (getenv("ST"))
+        options.smoother.steps = atoi(getenv("ST"));
+    if (getenv("EX"))
+        options.smoother.exact_blocks = true;
+    SW_TRY(sw_multigrid_create(a, &options, &cycle));
+    SW_TRY(sw_solver_create(a, cycle, NULL, &solver));
+    SW_TRY(sw_operator_create_vector(a, &b));
+    SW_TRY(sw_operator_create_vector(a, &x));
+    SW_TRY(sw_operator_load(a, b));
+    const double size = (double)swi_layout_size(a->layout);
+    *result = (costs){.setup = (now() - start) / size, .solve = INFINITY};
+    for (int i = 0; i < REPEATS; i++) {
+        sw_solver_report report;
+        sw_vector_zero(x);
+        start = now();
+        SW_TRY(sw_solver_solve(solver, b, x, &report));
+        result->solve = fmin(result->solve, (now() - start) / size);
+        result->iterations = report.iterations;
+    }
+    SW_TRY(time_operator(a, SWI_DOUBLE, &result->apply[SWI_DOUBLE]));
+    return time_operator(a, SWI_FLOAT, &result->apply[SWI_FLOAT]);
+}
+
+static sw_status run(settings s)
+{
+    static const char *const names[N_PROBLEMS] = {"boxes", "distorted", "variable D"};
+    const double nano = 1e9;
+    SW_AUTO sw_context *context = NULL;
+    SW_TRY(sw_context_create(MPI_COMM_WORLD, &context));
+    const bool speaks = sw_context_rank(context) == 0;
+    if (speaks)
+        printf("%-14s %8s %8s %8s %8s %11s %12s\n", "ns an unknown", "double", "float", "set-up",
+               "solve", "iterations", "over boxes");
+    costs found[N_PROBLEMS];
+    for (int kind = 0; kind < N_PROBLEMS; kind++) {
+        const costs *c = &found[kind];
+        SW_TRY(measure(context, s, kind, &found[kind]));
+        if (speaks)
+            printf("%-14s %8.2f %8.2f %8.1f %8.1f %11d %12.2f\n", names[kind],
+                   nano * c->apply[SWI_DOUBLE], nano * c->apply[SWI_FLOAT], nano * c->setup,
+                   nano * c->solve, c->iterations, c->solve / found[BOXES].solve);
+    }
+    return SW_OK;
+}
+
+int main(int argc, char **argv)
+{
+    int given[] = {3, 4, 3};
+    for (int i = 1; i < argc && i <= (int)SWI_COUNT(given); i++)
+        given[i - 1] = (int)strtol(argv[i], NULL, 10);
+    const sw_status status = given[0] == 2 || given[0] == 3
+                                 ? run((settings){given[0], given[1], given[2]})
+                                 : sw_fail(SW_ERROR_INPUT, "the dimension must be 2 or 3");
+    if (status != SW_OK)
+        (void)fprintf(stderr, "%s\n", sw_error_message());
+    return status != SW_OK;
+}
