@@ -83,3 +83,14 @@ class ProgramTest(unittest.TestCase):
         for word in words:
             self.assertIn(word, process.stderr)
         return process.stderr
+
+    def sweep(
+        self, case: Case, varied: dict[str, list[Any]], settings: Settings = None, ranks: int = 1
+    ) -> list[dict[str, Any]]:
+        """The results of every combination, last key fastest. All must converge."""
+        arguments = [self.write(case), *set_options(settings)]
+        for key, values in varied.items():
+            arguments += ["--vary", f"{key}={','.join(map(json.dumps, values))}"]
+        process = run("sweep", *arguments, "--json", ranks=ranks)
+        self.assertEqual(process.returncode, 0, process.stderr)
+        return json.loads(process.stdout)["points"]

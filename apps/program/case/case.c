@@ -184,10 +184,17 @@ static sw_status read_parts(case_file *c)
 
 sw_status case_read(sw_context *context, const char *path, node *root, case_file **result)
 {
+    return case_read_numbered(context, path, root, 0, result);
+}
+
+sw_status case_read_numbered(sw_context *context, const char *path, node *root, int number,
+                             case_file **result)
+{
     case_file *c = *result = ARENA_NEW(root->memory, case_file, 1);
     *c = (case_file){.memory = root->memory,
                      .context = context,
                      .path = path,
+                     .number = number,
                      .root = root,
                      .title = path,
                      .warnings = node_create(root->memory, NODE_LIST)};

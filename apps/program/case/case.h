@@ -99,6 +99,7 @@ struct case_file {
     arena *memory;
     sw_context *context;
     const char *path;
+    int number; /* in a sweep, or 0 */
     node *root;
     const problem_kind *kind;
     void *data; /* the kind's own */
@@ -120,6 +121,10 @@ struct case_file {
 
 /* Collective. Reads the tree of the file at `path`, and keeps it. The case lives in its arena. */
 sw_status case_read(sw_context *context, const char *path, node *root, case_file **result);
+
+/* Likewise for a point of a sweep, from 1. Its output files carry that number, as in core-3.vtu. */
+sw_status case_read_numbered(sw_context *context, const char *path, node *root, int number,
+                             case_file **result);
 
 /* A path relative to the case file. NULL nodes are skipped, as in read.h. */
 sw_status case_read_path(const case_file *c, const node *item, const char **result);

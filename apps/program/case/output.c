@@ -55,8 +55,17 @@ static const char *obstacle(const case_file *c, const char *path)
 
 sw_status case_read_output_path(const case_file *c, const node *item, const char **result)
 {
+    if (!item)
+        return SW_OK;
     SW_TRY(case_read_path(c, item, result));
-    const char *cause = item && sw_context_rank(c->context) == 0 ? obstacle(c, *result) : NULL;
+    if (c->number > 0) {
+        const char *dot = strrchr(*result, '.');
+        if (!dot || strchr(dot, '/'))
+            dot = strchr(*result, '\0');
+        *result =
+            arena_format(c->memory, "%.*s-%d%s", (int)(dot - *result), *result, c->number, dot);
+    }
+    const char *cause = sw_context_rank(c->context) == 0 ? obstacle(c, *result) : NULL;
     return cause ? node_fail(item, "cannot write %s: %s", *result, cause) : SW_OK;
 }
 

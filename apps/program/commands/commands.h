@@ -15,6 +15,7 @@ typedef struct invocation {
     bool json, quiet, profile, help;
     double start_seconds; /* on the clock of wall_seconds() */
     double mpi_seconds;
+    int number; /* of the point in a sweep, or 0 */
 } invocation;
 
 double wall_seconds(void);

@@ -69,7 +69,7 @@ static node *collect_results(const invocation *call, const case_file *c, const r
 sw_status solve_case(const invocation *call, node *root, node **json, text *summary)
 {
     case_file *c = NULL;
-    SW_TRY(case_read(call->context, call->path, root, &c));
+    SW_TRY(case_read_numbered(call->context, call->path, root, call->number, &c));
     results *out = results_create(c->memory);
     progress meter = progress_start(call->context, call->quiet);
     print_warnings(call, c->warnings, 0);

@@ -68,21 +68,6 @@ static void recognize_numbers(node *item)
         recognize_numbers(item->items[i]);
 }
 
-/* core.vtu becomes core-3.vtu, so that the points do not overwrite each other. */
-static void number_files(node *section, const char *keys, int number)
-{
-    for (int i = 0; section && section->kind == NODE_MAP && i < section->count; i++) {
-        node *entry = section->items[i];
-        if (entry->kind != NODE_TEXT || word_index(keys, entry->key) < 0)
-            continue;
-        const char *dot = strrchr(entry->text, '.');
-        if (!dot || strchr(dot, '/'))
-            dot = strchr(entry->text, '\0');
-        entry->text = arena_format(entry->memory, "%.*s-%d%s", (int)(dot - entry->text),
-                                   entry->text, number, dot);
-    }
-}
-
 /* Collective. The last key varies fastest. */
 static sw_status run_point(const invocation *call, const node *base, const node *axes, int index,
                            int n_points, node *row)
@@ -99,10 +84,10 @@ static sw_status run_point(const invocation *call, const node *base, const node 
         if (status == SW_OK && root->kind == NODE_MAP)
             status = document_put(root, axis->key, node_copy(&scratch, value));
     }
-    number_files(node_get(root, "output"), "vtu report matrix csv", index + 1);
     invocation point = *call;
     point.start_seconds = wall_seconds();
     point.mpi_seconds = 0;
+    point.number = index + 1;
     if (status == SW_OK)
         status = solve_case(&point, root, &json, &(text){.memory = &scratch});
     node_add_text(row, "status",

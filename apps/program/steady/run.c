@@ -80,7 +80,7 @@ static sw_status write_files(const steady_run *run)
 {
     const case_file *c = run->c;
     const sw_vtu content = {.n_fields = 1,
-                            .fields = &(sw_vtu_field){"u", run->state.u},
+                            .fields = &(sw_vtu_field){.name = "u", .vector = run->state.u},
                             .indicator = run->state.indicators,
                             .material_numbers = c->mesh.material_numbers};
     if (c->output.vtu)
