@@ -1,4 +1,4 @@
-/* A temporary folder for a cmocka test on one rank. */
+/* A temporary folder for a cmocka test. Each rank has its own. */
 #ifndef TESTS_SCRATCH_FOLDER_H
 #define TESTS_SCRATCH_FOLDER_H
 
