@@ -1,14 +1,17 @@
 /* The fundamental mode of A x = F x / k by the generalised Davidson method. Each step adds the
  * preconditioned residual to a search space V and takes the rightmost Ritz pair from it. A restart
  * keeps the leading Ritz vectors and the previous iterate, which carries on the short recurrence
- * of conjugate gradients. */
+ * of conjugate gradients.
+ *
+ * Residuals are made orthogonal to A V and not to V. The Ritz values are then those of F A^-1, and
+ * stay bounded where strong scattering makes V^T A V singular. */
 #include "core/ritz.h"
 #include "core/solver.h"
 
 #include <float.h>
 #include <math.h>
 
-enum { DEFAULT_SEARCH = 8, SMALLEST_SEARCH = 3 };
+enum { DEFAULT_SEARCH = 6, SMALLEST_SEARCH = 3 };
 
 /* Below this residual, so many steps without progress are put down to rounding. */
 static const double NEARLY_EXACT = 1e-10;
@@ -45,22 +48,18 @@ static sw_status admit(davidson *d)
     const int j = ritz->n, n = ++ritz->n;
     SW_TRY(swi_solver_multiply(d->solver, d->v[j], d->av[j]));
     SW_TRY(apply_fission(d, d->v[j], d->fv[j]));
-    const sw_vector *const *w = swi_read_only(d->av);
-    const swi_products products[] = {{w[j], n, w},
-                                     {d->av[j], n, w},
-                                     {d->fv[j], n, w},
-                                     {w[j], n, swi_read_only(d->av)},
-                                     {w[j], n, swi_read_only(d->fv)}};
+    const swi_products products[] = {{d->av[j], n, swi_read_only(d->av)},
+                                     {d->fv[j], n, swi_read_only(d->av)},
+                                     {d->av[j], j, swi_read_only(d->fv)}};
     double values[SWI_COUNT(products) * SWI_MAX_SEARCH];
     swi_pass_run(&(swi_pass){.n_products = SWI_COUNT(products), .products = products}, values);
     for (int i = 0; i < n; i++) {
         ritz->gram[j][i] = ritz->gram[i][j] = values[i];
-        ritz->loss[j][i] = values[n + i];
-        ritz->fission[j][i] = values[2 * n + i];
-        ritz->loss[i][j] = values[3 * n + i];
-        ritz->fission[i][j] = values[4 * n + i];
+        ritz->fission[j][i] = values[n + i];
     }
-    return swi_require_finite(ritz->loss[j][j] + ritz->fission[j][j],
+    for (int i = 0; i < j; i++)
+        ritz->fission[i][j] = values[2 * n + i];
+    return swi_require_finite(ritz->gram[j][j] + ritz->fission[j][j],
                               "the operator, the fission operator or the preconditioner");
 }
 
@@ -68,7 +67,7 @@ static void restart(davidson *d)
 {
     swi_small_matrix weights;
     const int n = d->ritz.n;
-    swi_ritz_restart(&d->ritz, SWI_MAX((d->capacity - 2) / 3, 1), weights);
+    swi_ritz_restart(&d->ritz, SWI_MAX(d->capacity / 2 - 1, 1), weights);
     swi_recombine(n, d->v, d->ritz.n, *weights, SWI_MAX_SEARCH);
     swi_recombine(n, d->av, d->ritz.n, *weights, SWI_MAX_SEARCH);
     swi_recombine(n, d->fv, d->ritz.n, *weights, SWI_MAX_SEARCH);
@@ -134,15 +133,6 @@ static sw_status search(davidson *d, double target, sw_vector *x)
     return SW_OK;
 }
 
-static void fill_with_ones(sw_vector *x)
-{
-    const swi_layout *layout = x->layout;
-    for (int block = 0; layout->unit_block && block < layout->n_blocks; block++)
-        swi_vector_set_block(x, block, layout->unit_block);
-    for (size_t i = 0; !layout->unit_block && i < x->size; i++)
-        ((double *)x->data)[i] = 1;
-}
-
 /* Collective. The flux of a uniform field's fission source is positive, so it holds the fundamental
  * mode. A little of it goes into the caller's guess too, which might be another mode, or lie in the
  * wrong one of two separate cores. */
@@ -151,7 +141,7 @@ static sw_status choose_start(davidson *d, sw_vector *x)
     sw_vector *positive = d->v[0], *source = d->fv[0];
     const double guess_norm = sw_vector_norm(x);
     SW_TRY(swi_require_finite(guess_norm, "the starting vector"));
-    fill_with_ones(positive);
+    swi_vector_set_to_one(positive);
     SW_TRY(apply_fission(d, positive, source));
     SWI_REQUIRE(sw_vector_norm(source) != 0, "a criticality problem needs fission, and has none");
     if (d->solver->preconditioner)
@@ -165,7 +155,7 @@ static sw_status choose_start(davidson *d, sw_vector *x)
 /* Hot. The search space is x alone. */
 static void normalize(davidson *d, sw_vector *x)
 {
-    fill_with_ones(d->v[0]);
+    swi_vector_set_to_one(d->v[0]);
     const double production = swi_vector_dot(d->v[0], d->fv[0]);
     sw_vector_scale(copysign(1 / sw_vector_norm(x), production), x);
 }

@@ -201,9 +201,9 @@ static sw_status analyze(sw_operator *a, const swi_matrix *m, direct_solver *sol
     const swi_sparse sparse = {whole.n, whole.row_start, whole.column, whole.value};
     SW_TRY(swi_factor_analyze(&sparse, a->symmetric, cost, &solver->factor));
     SW_TRY(swi_sync(context));
-    double costs[] = {cost->bytes, cost->flops, cost->solve_flops};
+    double costs[] = {cost->bytes, cost->flops};
     swi_max(context, SWI_COUNT(costs), costs);
-    *cost = (swi_factor_cost){costs[0] + BYTES_OF_AN_ENTRY * n_entries, costs[1], costs[2]};
+    *cost = (swi_factor_cost){costs[0] + BYTES_OF_AN_ENTRY * n_entries, costs[1]};
     return SW_OK;
 }
 
@@ -243,7 +243,7 @@ static sw_status apply_transpose(sw_operator *inverse, const sw_vector *b, sw_ve
     return SW_OK;
 }
 
-static sw_status create_inverse(sw_operator *a, const swi_factor_cost *budget, sw_operator **result)
+static sw_status create_inverse(sw_operator *a, double most_flops, sw_operator **result)
 {
     static const swi_operator_methods methods = {.apply = apply,
                                                  .apply_transpose = apply_transpose};
@@ -259,8 +259,7 @@ static sw_status create_inverse(sw_operator *a, const swi_factor_cost *budget, s
     swi_factor_cost cost = {0};
     SW_TRY(analyze(a, m, solver, &cost));
     sw_release_at(&m);
-    if (budget && (cost.bytes > budget->bytes || cost.flops > budget->flops ||
-                   cost.solve_flops > budget->solve_flops))
+    if (cost.flops > most_flops)
         return SW_OK;
     SW_TRY(require_memory(context, cost.bytes,
                           (double)a->layout->n_global_blocks * a->layout->block_size));
@@ -276,13 +275,13 @@ static sw_status create_inverse(sw_operator *a, const swi_factor_cost *budget, s
     return SW_OK;
 }
 
-sw_status swi_factorize_within(sw_operator *a, const swi_factor_cost *budget, sw_operator **result)
+sw_status swi_factorize_within(sw_operator *a, double most_flops, sw_operator **result)
 {
     *result = NULL;
-    return SWI_PUBLISH(a->layout->context, create_inverse(a, budget, result), result);
+    return SWI_PUBLISH(a->layout->context, create_inverse(a, most_flops, result), result);
 }
 
 sw_status sw_operator_factorize(sw_operator *a, sw_operator **result)
 {
-    return swi_factorize_within(a, NULL, result);
+    return swi_factorize_within(a, INFINITY, result);
 }

@@ -229,7 +229,6 @@ sw_status swi_factor_analyze(const swi_sparse *matrix, bool symmetric, swi_facto
         SW_TRY(swi_factor_block_analyze(block, symmetric || is_symmetric(block, cursor), cost));
     }
     SW_TRY(extract_lower_part(matrix, row_at, factor));
-    cost->solve_flops += 2 * (double)factor->lower_start[factor->n];
     *result = sw_retain(factor);
     return SW_OK;
 }

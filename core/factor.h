@@ -20,8 +20,7 @@ typedef struct swi_factor swi_factor;
 sw_status swi_factor_create(const swi_sparse *matrix, bool symmetric, swi_factor **result);
 
 typedef struct swi_factor_cost {
-    double bytes, flops; /* of the factorisation */
-    double solve_flops;
+    double bytes, flops;
 } swi_factor_cost;
 
 /* Local. swi_factor_create() in two steps, the first of which is cheap and tells the cost. */
@@ -35,8 +34,8 @@ bool swi_factor_is_definite(const swi_factor *factor);
 /* x = A^-1 b, or A^-T b. Does not allocate. x may be b. */
 void swi_factor_solve(swi_factor *factor, bool transpose, const double *b, double *x);
 
-/* Collective. sw_operator_factorize(), but the result is NULL if it would exceed a `budget`. */
-sw_status swi_factorize_within(sw_operator *a, const swi_factor_cost *budget, sw_operator **result);
+/* Collective. sw_operator_factorize(), but the result is NULL if it takes over `most_flops`. */
+sw_status swi_factorize_within(sw_operator *a, double most_flops, sw_operator **result);
 
 /* Collective. Approximates the inverse of `a`, which is of lowest order, by one BoomerAMG cycle. */
 sw_status swi_amg_create(sw_operator *a, sw_operator **result);

@@ -18,10 +18,12 @@ static sw_status out_of_memory(const swi_factor_block *block)
     return SW_ERROR_MEMORY;
 }
 
-/* True if the smallest pivot is more than what rounding leaves of a zero. */
+/* True if the smallest pivot is more than what rounding leaves of a zero. The bound is capped so
+ * that a large matrix with stiff coupling still passes. */
 static bool is_regular(const swi_factor_block *block, double pivot_ratio)
 {
-    return pivot_ratio > 2 * DBL_EPSILON * sqrt(block->n);
+    enum { MOST_ROUNDINGS = 400 };
+    return pivot_ratio > DBL_EPSILON * SWI_MIN(2 * block->n, MOST_ROUNDINGS);
 }
 
 static cholmod_sparse upper_triangle(const swi_factor_block *block)
@@ -55,7 +57,6 @@ static sw_status analyze_cholesky(swi_factor_block *block, swi_factor_cost *cost
         return out_of_memory(block);
     cost->bytes += CHOLESKY_ENTRY_BYTES * common->lnz;
     cost->flops += common->fl;
-    cost->solve_flops += 4 * common->lnz;
     cholmod_l_free_work(common);
     return SW_OK;
 }
@@ -79,7 +80,6 @@ static sw_status analyze_lu(swi_factor_block *block, swi_factor_cost *cost)
     const double entries = fmax(info[UMFPACK_SYMMETRIC_LUNZ], (double)block->start[block->n]);
     cost->bytes += LU_ENTRY_BYTES * entries;
     cost->flops += fmax(info[UMFPACK_SYMMETRIC_FLOPS], 0);
-    cost->solve_flops += 2 * entries;
     return SW_OK;
 }
 

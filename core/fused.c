@@ -106,6 +106,15 @@ void swi_dot_all(const sw_vector *x, int count, sw_vector *const *others, double
     swi_pass_run(&(swi_pass){.n_products = 1, .products = &products}, values);
 }
 
+void swi_vector_set_to_one(sw_vector *x)
+{
+    const swi_layout *layout = x->layout;
+    for (int block = 0; layout->unit_block && block < layout->n_blocks; block++)
+        swi_vector_set_block(x, block, layout->unit_block);
+    for (size_t i = 0; !layout->unit_block && i < x->size; i++)
+        ((double *)x->data)[i] = 1;
+}
+
 sw_status swi_vectors_reserve(swi_vectors *vectors, swi_layout *layout, int count)
 {
     if (count <= vectors->count)

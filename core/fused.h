@@ -43,6 +43,9 @@ enum { SWI_MAX_RECOMBINED = 32 };
 void swi_recombine(int count, sw_vector *const *vectors, int n_results, const double *weights,
                    int stride);
 
+/* The field that is 1 in all groups. */
+void swi_vector_set_to_one(sw_vector *x);
+
 /* C does not add this const by itself. */
 static inline const sw_vector *const *swi_read_only(sw_vector *const *vectors)
 {

@@ -53,19 +53,14 @@ static bool orthonormalize(const swi_ritz *ritz, swi_small_matrix basis)
 bool swi_ritz_solve(swi_ritz *ritz)
 {
     const int n = ritz->n;
-    swi_small_matrix basis, loss, fission, vectors;
-    double real[N], imaginary[N], denominator[N], work[WORK];
+    swi_small_matrix basis, fission, vectors;
+    double real[N], imaginary[N], work[WORK];
     if (!orthonormalize(ritz, basis))
         return false;
-    transform(n, n, ritz->loss, basis, loss);
     transform(n, n, ritz->fission, basis, fission);
-    if (LAPACKE_dggev_work(LAPACK_COL_MAJOR, 'N', 'V', n, *fission, N, *loss, N, real, imaginary,
-                           denominator, NULL, 1, *vectors, N, work, WORK) != 0)
+    if (LAPACKE_dgeev_work(LAPACK_COL_MAJOR, 'N', 'V', n, *fission, N, real, imaginary, NULL, 1,
+                           *vectors, N, work, WORK) != 0)
         return false;
-    for (int i = 0; i < n; i++)
-        real[i] = imaginary[i] < 0      ? real[i - 1]
-                  : denominator[i] != 0 ? real[i] / denominator[i]
-                                        : -DBL_MAX;
     memcpy(ritz->previous, ritz->vectors[0], sizeof ritz->previous);
     memset(ritz->vectors, 0, sizeof ritz->vectors);
     for (int j = 0; j < n; j++) {
@@ -110,7 +105,6 @@ void swi_ritz_restart(swi_ritz *ritz, int n_kept, swi_small_matrix weights)
         m = append_direction(ritz, ritz->vectors[j], m, weights);
     m = append_direction(ritz, ritz->previous, m, weights);
     transform(ritz->n, m, ritz->gram, weights, ritz->gram);
-    transform(ritz->n, m, ritz->loss, weights, ritz->loss);
     transform(ritz->n, m, ritz->fission, weights, ritz->fission);
     ritz->n = m;
     memset(ritz->vectors, 0, sizeof ritz->vectors);

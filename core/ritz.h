@@ -11,10 +11,10 @@ typedef double swi_small_matrix[SWI_MAX_SEARCH][SWI_MAX_SEARCH];
 
 typedef struct swi_ritz {
     int n;
-    swi_small_matrix gram, loss, fission; /* W^T W, W^T A V and W^T F V */
-    double k;                             /* the real part of the rightmost Ritz value */
-    swi_small_matrix vectors;             /* from right to left; a complex pair takes two */
-    double previous[SWI_MAX_SEARCH];      /* the first of them one step earlier */
+    swi_small_matrix gram, fission;  /* (A V)^T A V and (A V)^T F V */
+    double k;                        /* the real part of the rightmost Ritz value */
+    swi_small_matrix vectors;        /* from right to left; a complex pair takes two */
+    double previous[SWI_MAX_SEARCH]; /* the first of them one step earlier */
 } swi_ritz;
 
 /* Sets k and the vectors. False if the newest vector of the search space adds nothing to it. */

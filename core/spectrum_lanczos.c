@@ -12,6 +12,9 @@
 static const double STILL_SHARE = 0.3;
 enum { LEAST_STILL_STEPS = 6, CHECKS_IN_A_DOUBLING = 32 };
 
+/* An off-diagonal below this share of the diagonal is rounding. */
+static const double EXHAUSTED = 1e-12;
+
 typedef struct tridiagonal {
     swi_pool *pool;
     int n;
@@ -51,8 +54,10 @@ static void find_ends(const tridiagonal *t, int n, double ends[2])
     }
 }
 
+/* A small last off-diagonal counts only if it `ends_recurrence`: otherwise it shows that some
+ * eigenvalue is near, which need not be an extreme one. */
 static bool has_converged(const swi_eigenproblem *problem, const tridiagonal *t, swi_ends wanted,
-                          sw_spectrum *result)
+                          bool ends_recurrence, sw_spectrum *result)
 {
     const double rounding = 64 * DBL_EPSILON;
     const int n_earlier = t->n - SWI_MAX(LEAST_STILL_STEPS, (int)(STILL_SHARE * t->n));
@@ -66,7 +71,8 @@ static bool has_converged(const swi_eigenproblem *problem, const tridiagonal *t,
         const double allowed =
             fmax(problem->options.tolerance * fmax(fabs(ends[end]), problem->negligible),
                  rounding * fmax(fabs(ends[0]), fabs(ends[1])));
-        const double error = fmin(fabs(ends[end] - earlier[end]), t->off_diagonal[t->n - 1]);
+        const double remainder = ends_recurrence ? t->off_diagonal[t->n - 1] : INFINITY;
+        const double error = fmin(fabs(ends[end] - earlier[end]), remainder);
         converged = converged && (error <= allowed || !(wanted & (SWI_LOWEST << end)));
     }
     return converged;
@@ -104,10 +110,11 @@ sw_status swi_lanczos(const swi_eigenproblem *problem, swi_map definite, swi_map
         SW_TRY(swi_require_finite(square, "the operator or the preconditioner"));
         SW_TRY(append(problem->layout->context, &t, diagonal, sqrt(fabs(square))));
         const bool last = t.n >= problem->options.max_iterations;
-        if (t.n < next_check && square > 0 && !last)
+        const bool exhausted = square <= pow(EXHAUSTED * diagonal, 2);
+        if (t.n < next_check && !exhausted && !last)
             continue;
         next_check = t.n + 1 + t.n / CHECKS_IN_A_DOUBLING;
-        if (has_converged(problem, &t, wanted, result))
+        if (has_converged(problem, &t, wanted, exhausted, result))
             return SW_OK;
         if (last)
             return sw_fail(SW_ERROR_NOT_CONVERGED,

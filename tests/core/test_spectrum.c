@@ -64,6 +64,19 @@ static void either_factor_may_be_indefinite(void **state)
     }
 }
 
+/* A random vector is nearly an eigenvector here. */
+static void a_lone_outlier_is_found_at_a_loose_tolerance(void **state)
+{
+    (void)state;
+    const stencil identity = {40000, .coupling = (const double[]){1}};
+    AUTO_PAIR p = create_pair(identity, identity, false);
+    if (sw_context_rank(world) == sw_context_size(world) - 1)
+        p.a->matrix->value[0] = 2;
+    sw_spectrum spectrum;
+    assert_ok(sw_spectrum_extremes(p.a, p.b, &(sw_spectrum_options){.tolerance = 0.02}, &spectrum));
+    assert_near(spectrum.condition, 2, 1e-6);
+}
+
 static void the_null_space_is_left_out(void **state)
 {
     (void)state;
@@ -153,6 +166,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(clustered_ends_are_resolved),
         cmocka_unit_test(either_factor_may_be_indefinite),
+        cmocka_unit_test(a_lone_outlier_is_found_at_a_loose_tolerance),
         cmocka_unit_test(the_null_space_is_left_out),
         cmocka_unit_test(an_exact_inverse_leaves_no_error),
         cmocka_unit_test(complex_eigenvalues_have_their_closed_form),
