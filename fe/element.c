@@ -62,6 +62,16 @@ void swi_element_evaluate(const swi_element *element, const double point[3], dou
     }
 }
 
+bool swi_element_touches_face(const swi_element *element, int shape, int face)
+{
+    const int *index = element->index[shape];
+    if (!element->support)
+        return true;
+    if (!element->simplex)
+        return index[face / 2] == face % 2 * element->degree;
+    return face == 0 ? index[0] + index[1] + index[2] == element->degree : index[face - 1] == 0;
+}
+
 static void list_shapes(swi_element *element)
 {
     const int n = element->degree + 1;

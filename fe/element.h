@@ -30,6 +30,9 @@ void swi_element_evaluate(const swi_element *element, const double point[3], dou
 void swi_element_evaluate_line(const swi_element *element, double x, double *values,
                                double *slopes);
 
+/* False for a Lagrange shape function that vanishes on the face. */
+bool swi_element_touches_face(const swi_element *element, int shape, int face);
+
 /* Whether the element is all of Qp. */
 static inline bool swi_element_is_tensor(const swi_element *element)
 {

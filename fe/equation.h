@@ -102,6 +102,10 @@ sw_status swi_box_create_operator(swi_equation *equation, swi_precision precisio
 /* Any flux on any element, through the mesh loop. */
 sw_status swi_equation_assemble(swi_equation *equation, swi_matrix **result);
 
+/* The same with a homogeneous Dirichlet face wherever the `label` [n_cells + n_ghosts] changes. */
+sw_status swi_equation_assemble_cut(swi_equation *equation, const int64_t *label,
+                                    swi_matrix **result);
+
 /* Sets b to the load of the boundary data, for any flux, through the mesh loop. */
 sw_status swi_equation_boundary_load(swi_equation *equation, sw_vector *b);
 

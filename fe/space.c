@@ -3,8 +3,14 @@
 
 #include "core/operator.h"
 
-/* Below this size a vector is not worth asking the system about. */
-static const double LARGE_VECTOR_BYTES = 1e8;
+static sw_status require_memory(const sw_context *context, double bytes, const char *what)
+{
+    const double not_worth_asking = 1e8;
+    if (bytes < not_worth_asking)
+        return SW_OK;
+    SW_TRY(swi_sync(context));
+    return sw_context_require_memory(context, bytes, what);
+}
 
 static void destroy_space(void *self)
 {
@@ -81,10 +87,7 @@ static sw_status create_space(sw_forest *forest, sw_space_options options, sw_sp
     SW_TRY(lay_out(space));
     SW_TRY(swi_space_prepare_fields(space));
     const double bytes = (double)sw_space_describe(space).n_unknowns * sizeof(double);
-    if (bytes < LARGE_VECTOR_BYTES)
-        return SW_OK;
-    SW_TRY(swi_sync(forest->context));
-    return sw_context_require_memory(forest->context, bytes, "one vector of this space");
+    return require_memory(forest->context, bytes, "one vector of this space");
 }
 
 sw_status sw_space_create(sw_forest *forest, const sw_space_options *options, sw_space **result)
@@ -143,4 +146,42 @@ sw_status swi_space_gather(const sw_vector *u, swi_pool *pool, double **result)
     swi_vector_export(u, *result);
     return swi_halo_fetch(forest->halo, size * sizeof(double), *result,
                           *result + swi_layout_size(u->layout));
+}
+
+void swi_space_add_block(int cell, const double *block, double *ghosts, sw_vector *b)
+{
+    const int ghost = cell - b->layout->n_blocks, size = b->layout->block_size;
+    if (ghost < 0)
+        swi_vector_add_block(b, cell, block);
+    else
+        for (int i = 0; i < size; i++)
+            ghosts[(size_t)ghost * size + i] += block[i];
+}
+
+sw_status swi_space_add_ghosts(const double *ghosts, sw_vector *b)
+{
+    swi_halo *halo = sw_vector_space(b)->forest->halo;
+    const size_t size = (size_t)b->layout->block_size;
+    SWI_SCRATCH(scratch);
+    double *arrived;
+    SWI_ALLOC(&scratch, arrived, size * (size_t)halo->n_shared);
+    SW_TRY(swi_sync(halo->context));
+    swi_halo_backward(halo, size * sizeof(double), ghosts, arrived);
+    for (int i = 0; i < halo->n_shared; i++)
+        swi_vector_add_block(b, halo->shared[i], arrived + i * size);
+    return SW_OK;
+}
+
+sw_status swi_space_require_matrix_memory(const sw_space *space, const bool *coupled)
+{
+    const sw_forest *forest = space->forest;
+    const int groups = space->groups;
+    double tiles = groups * (1 + forest->n_faces);
+    for (int i = 0; coupled && i < groups * groups; i++)
+        tiles += coupled[i] && i / groups != i % groups;
+    /* The dense tiles, and the entries that they are compressed to: at least half as much again. */
+    const double bytes_per_entry = 1.5 * sizeof(double), n = space->element->n_shapes;
+    return require_memory(forest->context,
+                          (double)forest->n_global_cells * tiles * n * n * bytes_per_entry,
+                          "the assembled matrix");
 }

@@ -36,4 +36,15 @@ sw_status swi_vector_require_space(const sw_vector *u, sw_space **result);
  * from `pool`. */
 sw_status swi_space_gather(const sw_vector *u, swi_pool *pool, double **result);
 
+/* Adds `block` to an own cell of b, or for a ghost to its row of `ghosts` [n_ghosts][block_size].
+ */
+void swi_space_add_block(int cell, const double *block, double *ghosts, sw_vector *b);
+
+/* Collective. Adds those rows to their owners' blocks of b. */
+sw_status swi_space_add_ghosts(const double *ghosts, sw_vector *b);
+
+/* Collective. Refuses if a DG matrix on the space cannot be assembled in memory. Within a cell it
+ * joins the `coupled` [groups][groups] pairs of groups, or with NULL each group to itself. */
+sw_status swi_space_require_matrix_memory(const sw_space *space, const bool *coupled);
+
 #endif

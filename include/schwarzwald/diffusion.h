@@ -54,14 +54,16 @@ typedef enum sw_flux {
     SW_FLUX_BREZZI
 } sw_flux;
 
+/* The penalty on jumps, for unit diffusion. `penalty` is 1 by default. */
 typedef enum sw_penalty_rule {
-    /* `penalty` (default 1) times a value that keeps the form coercive. For SIPG on box cells that
-     * is p (p + 1) / h, with 1 / h the mean inverse width normal to the face; twice it on the
-     * boundary. */
+    /* `penalty` times a value that keeps the form coercive. On box cells that is p (p + 1) / h,
+     * with 1 / h the mean inverse width normal to the face; twice it on the boundary. BR2 and
+     * Brezzi have none, and `penalty` scales their face liftings. */
     SW_PENALTY_DEFAULT = 0,
     SW_PENALTY_NORMAL_WIDTH,  /* `penalty` / h with that h; twice it on the boundary */
     SW_PENALTY_FACE_DIAMETER, /* `penalty` / the face's diameter, on the boundary too */
-    SW_PENALTY_ELEMENT /* each cell's own share, as in Diosady and Darmofal's element forms */
+    /* `penalty` times each cell's own share, as in Diosady and Darmofal's element forms. */
+    SW_PENALTY_ELEMENT
 } sw_penalty_rule;
 
 /* The default is SIPG with harmonic weights, which runs without a matrix on Qp. */
@@ -70,7 +72,8 @@ typedef struct sw_discretization {
     sw_penalty_rule penalty_rule;
     double penalty;
     bool plain_averages; /* arithmetic in place of harmonic means across coefficient jumps */
-    /* Which side of a face is upwind, for LDG, CDG and `bias`; default (2, 1, 1/2). */
+    /* The side of a face that this points out of is upwind; default (2, 1, 1/2). LDG and CDG take
+     * the flux from the upwind side and the trace from the other. */
     double direction[3];
     double bias; /* SIPG(delta): the upwind side has weight delta = 1/2 + bias in the flux mean */
     int load_points; /* Gauss points a direction for sources; default degree + 1 */
