@@ -1,5 +1,4 @@
 find_package(MPI REQUIRED COMPONENTS C)
-find_package(LAPACK REQUIRED)
 find_package(ZLIB REQUIRED)
 
 # Defines sw::NAME for a library that ships no CMake package on Debian.
@@ -20,7 +19,7 @@ function(sw_find_library name)
 endfunction()
 
 sw_find_library(p4est HEADER p4est.h LIBRARIES p4est sc PACKAGE libp4est-dev)
-sw_find_library(lapacke HEADER lapacke.h LIBRARIES lapacke PACKAGE liblapacke-dev)
+sw_find_library(lapacke HEADER lapacke.h LIBRARIES lapacke lapack blas PACKAGE liblapacke-dev)
 sw_find_library(suitesparse HEADER umfpack.h SUFFIX suitesparse
                 LIBRARIES umfpack cholmod btf PACKAGE libsuitesparse-dev)
 sw_find_library(hypre HEADER HYPRE.h SUFFIX hypre LIBRARIES HYPRE PACKAGE libhypre-dev)

@@ -9,7 +9,7 @@ set(kernels ${sources})
 list(FILTER kernels INCLUDE REGEX "/(fe|smoothers|multigrid)/.*_real\\.c$")
 set_source_files_properties(${kernels} PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O2>)
 
-set(dependencies sw::p4est sw::suitesparse sw::hypre sw::lapacke LAPACK::LAPACK ZLIB::ZLIB m)
+set(dependencies sw::p4est sw::suitesparse sw::hypre sw::lapacke ZLIB::ZLIB m)
 add_library(sw_objects OBJECT ${sources})
 add_library(sw_second_objects OBJECT ${twice_compiled})
 target_compile_definitions(sw_second_objects PRIVATE SWI_SINGLE SWI_3D)
