@@ -1,0 +1,11 @@
+/* The diffusion coefficient at the nodes, with the two limiters that act on it. */
+#ifndef RADIATION_DIFFUSIVITY_H
+#define RADIATION_DIFFUSIVITY_H
+
+#include "radiation/grid.h"
+
+/* Collective. The positive spectrum `diffusion` from the spectrum u and the scalar temperature. */
+sw_status diffusivity_evaluate(const grid *g, double time, const double *u,
+                               const double *temperature, double *diffusion);
+
+#endif

@@ -1,0 +1,282 @@
+/* `problem: radiation`: the loop over time. */
+#include "output/progress.h"
+#include "radiation/interrupt.h"
+#include "radiation/remesh.h"
+#include "radiation/restart.h"
+#include "radiation/snapshot.h"
+
+#include <math.h>
+
+/* The least time between two rewritings of the CSV tables. */
+static const double TABLE_SECONDS = 2;
+
+/* Arrays the size of u that a run holds besides those of a linear solve. */
+static const double NODAL_ARRAYS = 32;
+
+typedef struct simulation {
+    const radiation_model *model;
+    progress *meter;
+    results *out;
+    journal log;
+    state *s;
+    int next_output;
+    double start_time;                /* simulated, of this process's part of the run */
+    double started, saved, tabulated; /* by the clock of rank 0 */
+} simulation;
+
+static void finish_simulation(simulation *run)
+{
+    state_destroy(run->s);
+}
+
+/* Collective. */
+static double read_clock(const simulation *run)
+{
+    double seconds = MPI_Wtime();
+    MPI_Bcast(&seconds, 1, MPI_DOUBLE, 0, sw_context_communicator(run->model->c->context));
+    return seconds;
+}
+
+static void replace_state(simulation *run, state *next)
+{
+    state_destroy(run->s);
+    run->s = next;
+}
+
+static sw_status require_memory(const case_file *c, const sw_forest *forest)
+{
+    const sw_forest_info info = sw_forest_describe(forest);
+    const double values = (double)info.n_global_cells * pow(c->space.degree + 1, info.dim);
+    return sw_context_require_memory(c->context,
+                                     NODAL_ARRAYS * values * (c->groups + 1) * sizeof(double),
+                                     "the radiation problem");
+}
+
+static sw_status create_state(simulation *run, sw_forest *forest, state **result)
+{
+    SW_TRY(require_memory(run->model->c, forest));
+    return state_create(run->model, forest, &run->log.now.counts, result);
+}
+
+static sw_status start_on(simulation *run, sw_forest *forest)
+{
+    replace_state(run, NULL);
+    run->log.now = (timeline){0};
+    SW_TRY(create_state(run, forest, &run->s));
+    SW_TRY(state_initialize(run->s));
+    double energies[N_PARTS];
+    grid_integrate(&run->s->g, run->s->value, energies);
+    run->log.now.initial_energy = energies[RADIATION] + energies[MATTER];
+    return SW_OK;
+}
+
+/* Fits the mesh to the initial values and to the layers that a first step raises, each time from
+ * the formulas and not from their coarser image. */
+static sw_status start_afresh(simulation *run, sw_forest *first_forest)
+{
+    const case_adapt *adapt = &run->model->c->adapt;
+    SW_AUTO sw_forest *forest = sw_retain(first_forest);
+    for (int cycle = 0; adapt->source && cycle < remesh_levels(adapt); cycle++) {
+        sw_forest *finer = NULL;
+        progress_update(run->meter, "fitting the mesh to the start: cycle %d", cycle + 1);
+        SW_TRY(start_on(run, forest));
+        SW_TRY(stepper_advance(run->s, &run->log.now, stepper_first_output(&run->model->time)));
+        SW_TRY(remesh_choose_forest(run->s, run->log.now.time, &finer));
+        if (!finer)
+            break;
+        sw_release(forest);
+        forest = finer;
+    }
+    SW_TRY(start_on(run, forest));
+    journal_note_step(&run->log, run->s);
+    return SW_OK;
+}
+
+static sw_status start(simulation *run)
+{
+    const time_settings *time = &run->model->time;
+    SW_AUTO sw_space *space = NULL;
+    SW_TRY(case_create_space(run->model->c, &space));
+    SW_TRY(restart_load(&run->log, sw_space_forest(space), &run->s));
+    if (!run->s)
+        return start_afresh(run, sw_space_forest(space));
+    run->start_time = run->log.now.time;
+    node_add_number(run->out->values, "restarted_at", run->start_time);
+    progress_note(run->meter, "restarting from %s at t = %g", run->model->checkpoint.path,
+                  run->start_time);
+    /* The journal has the output up to here, unless the present time has only now been asked for.
+     */
+    const table *outputs = &run->log.tables[TABLE_OUTPUTS];
+    const bool recorded =
+        outputs->n_rows > 0 &&
+        outputs->values[(outputs->n_rows - 1) * N_BALANCE_COLUMNS + BALANCE_TIME] ==
+            run->start_time;
+    for (int i = 0; i < time->n_outputs; i++)
+        run->next_output +=
+            time->outputs[i] < run->start_time || (recorded && time->outputs[i] == run->start_time);
+    return SW_OK;
+}
+
+static sw_status remesh(simulation *run)
+{
+    SW_AUTO sw_forest *forest = NULL;
+    state *next = NULL;
+    SW_TRY(remesh_choose_forest(run->s, run->log.now.time, &forest));
+    if (!forest)
+        return SW_OK;
+    SW_TRY(create_state(run, forest, &next));
+    const sw_status status = remesh_transfer(run->s, run->log.now.time, next);
+    if (status == SW_OK)
+        replace_state(run, next);
+    else
+        state_destroy(next);
+    return status;
+}
+
+static sw_status write_due_output(simulation *run)
+{
+    const time_settings *time = &run->model->time;
+    if (run->next_output == time->n_outputs || time->outputs[run->next_output] > run->log.now.time)
+        return SW_OK;
+    run->next_output++;
+    SW_TRY(snapshot_take(&run->log, run->s));
+    const double clock = read_clock(run);
+    if (clock - run->tabulated < TABLE_SECONDS)
+        return SW_OK;
+    run->tabulated = clock;
+    return snapshot_write_tables(&run->log);
+}
+
+/* A checkpoint that cannot be written is no reason to lose the run as well. */
+static sw_status write_due_checkpoint(simulation *run)
+{
+    const checkpoint_settings *settings = &run->model->checkpoint;
+    if (!settings->path)
+        return SW_OK;
+    const bool by_steps = settings->steps > 0 && fmod(run->log.now.steps, settings->steps) == 0;
+    if (!by_steps && read_clock(run) - run->saved < settings->seconds)
+        return SW_OK;
+    const sw_status status = restart_save(&run->log, run->s);
+    run->saved = read_clock(run);
+    if (status != SW_ERROR_FILE)
+        return status;
+    progress_note(run->meter, "no checkpoint at t = %g: %s", run->log.now.time, sw_error_message());
+    return SW_OK;
+}
+
+static void show_progress(const simulation *run)
+{
+    const timeline *now = &run->log.now;
+    const double end = run->model->time.end, elapsed = MPI_Wtime() - run->started;
+    /* Steps tend to grow, so the way so far and the present step both overstate what is left. */
+    const double by_time = (end - now->time) / (now->time - run->start_time);
+    const double by_steps = (end - now->time) / now->step / now->steps;
+    const double remaining = elapsed * (run->start_time > 0 ? by_time : fmin(by_time, by_steps));
+    progress_update(
+        run->meter, "t = %.4g of %g, step %.0f of length %.2g, %lld cells, %.0f s remaining",
+        now->time, end, now->steps, now->step,
+        (long long)sw_forest_describe(sw_space_forest(run->s->g.space)).n_global_cells, remaining);
+}
+
+static sw_status march(simulation *run)
+{
+    const radiation_model *model = run->model;
+    const time_settings *time = &model->time;
+    timeline *now = &run->log.now;
+    SW_TRY(write_due_output(run));
+    while (now->time < time->end) {
+        SW_TRY(stepper_advance(run->s, now,
+                               run->next_output < time->n_outputs ? time->outputs[run->next_output]
+                                                                  : time->end));
+        journal_note_step(&run->log, run->s);
+        SW_TRY(write_due_output(run));
+        show_progress(run);
+        if (now->time == time->end)
+            break;
+        if (model->c->adapt.source && fmod(now->steps, model->remesh_interval) == 0)
+            SW_TRY(remesh(run));
+        SW_TRY(write_due_checkpoint(run));
+    }
+    return SW_OK;
+}
+
+static sw_status report_error_norm(simulation *run)
+{
+    case_file *c = run->model->c;
+    if (run->model->exact.count == 0)
+        return SW_OK;
+    double error = 0;
+    c->coefficients.time = run->log.now.time;
+    SW_TRY(coefficient_check(
+        &c->coefficients, c->context,
+        sw_vector_l2_error(run->out->u, coefficient_function, (void *)&run->model->exact, &error)));
+    node_add_number(run->out->values, "l2_error", error);
+    results_line(run->out, "L2 error", "%.6e", error);
+    return SW_OK;
+}
+
+/* Saves and reports whatever has been reached. The checkpoint comes first, since mpiexec follows
+ * its SIGTERM with a SIGKILL. */
+static sw_status conclude(simulation *run)
+{
+    const radiation_model *model = run->model;
+    results *out = run->out;
+    if (model->checkpoint.path)
+        SW_TRY(restart_save(&run->log, run->s));
+    SW_TRY(snapshot_write_tables(&run->log));
+    if (model->c->output.vtu)
+        SW_TRY(snapshot_write_vtu(run->s, run->log.now.time, model->c->output.vtu));
+    SW_TRY(snapshot_fields(run->s, &out->u, &out->temperature));
+    SW_TRY(report_error_norm(run));
+    journal_report(&run->log, run->s, out);
+    const sw_operator *jacobian = newton_system(run->s->solver)->jacobian;
+    out->kernel = arena_format(out->memory, "%s", jacobian ? sw_operator_kernel(jacobian) : "none");
+    return SW_OK;
+}
+
+static sw_status run_radiation(case_file *c, progress *meter, results *out)
+{
+    SCRATCH(memory);
+    const radiation_model *model = c->data;
+    __attribute__((cleanup(finish_simulation)))
+    simulation run = {.model = model, .meter = meter, .out = out, .log = journal_create(model)};
+    const double setup_start = MPI_Wtime();
+    sw_status status = start(&run);
+    run.started = run.saved = read_clock(&run);
+    out->setup_seconds = MPI_Wtime() - setup_start;
+    if (status == SW_OK && model->checkpoint.path)
+        interrupt_catch(&memory);
+    if (status == SW_OK)
+        status = march(&run);
+    out->solve_seconds = MPI_Wtime() - setup_start - out->setup_seconds;
+    progress_clear(meter);
+    if (status != SW_OK && (status != SW_ERROR_NOT_CONVERGED || !run.s))
+        return status;
+    const char *cause = status == SW_OK ? "" : arena_format(&memory, "%s", sw_error_message());
+    SW_TRY(conclude(&run));
+    out->converged = status == SW_OK;
+    if (status == SW_OK || !model->checkpoint.path)
+        return status == SW_OK ? SW_OK : sw_fail(status, "%s", cause);
+    return sw_fail(status, "%s; --set checkpoint.restart=true continues from t = %g in %s", cause,
+                   run.log.now.time, model->checkpoint.path);
+}
+
+/* Holds the formulas to their ranges at the start. */
+static sw_status check_radiation(case_file *c, sw_space *space)
+{
+    __attribute__((cleanup(finish_simulation)))
+    simulation run = {.model = c->data, .log = journal_create(c->data)};
+    return start_on(&run, sw_space_forest(space));
+}
+
+const problem_kind radiation_problem = {
+    .name = "radiation",
+    .variables = USES_POSITION | USES_TIME | USES_T | USES_NU,
+    .keys = "light_speed radiation_constant group_edges flux_limiter time checkpoint exact",
+    .material_keys = "opacity energy D emission source initial initial_T",
+    .conditions = "incoming temperature",
+    .adapt_keys = "steps",
+    .output_keys = "times probes_csv energy_csv profiles",
+    .read = radiation_read,
+    .run = run_radiation,
+    .check = check_radiation};

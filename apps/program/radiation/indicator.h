@@ -1,0 +1,12 @@
+/* How poorly each cell resolves the solution. */
+#ifndef RADIATION_INDICATOR_H
+#define RADIATION_INDICATOR_H
+
+#include "radiation/state.h"
+
+/* Collective. For each cell, [cells], the larger of its jumps across faces and the size of the
+ * first polynomial mode that it lacks, in the radiation and the matter energy relative to their
+ * peaks. A cell also takes its neighbours' values, so that the mesh is fine ahead of a front. */
+sw_status indicator_evaluate(const state *s, double time, double *indicators);
+
+#endif

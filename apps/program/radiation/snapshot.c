@@ -1,0 +1,192 @@
+#include "radiation/snapshot.h"
+
+#include "radiation/exchange.h"
+
+#include <math.h>
+#include <string.h>
+
+static const char *file_name(const char *path)
+{
+    const char *slash = strrchr(path, '/');
+    return slash ? slash + 1 : path;
+}
+
+/* The dot that starts the path's extension, or else its end. */
+static const char *extension_of(const char *path)
+{
+    const char *dot = strrchr(file_name(path), '.');
+    return dot ? dot : path + strlen(path);
+}
+
+/* wave.vtu becomes wave_0007.vtu. */
+static const char *numbered_path(arena *memory, const char *path, size_t index)
+{
+    const char *extension = extension_of(path);
+    return arena_format(memory, "%.*s_%04zu%s", (int)(extension - path), path, index, extension);
+}
+
+/* Collective. */
+static sw_status write_text(const sw_context *context, const char *path, const text *content)
+{
+    return sw_context_agree(context,
+                            sw_context_rank(context) == 0
+                                ? sw_file_write(path, text_string(content), content->length)
+                                : SW_OK);
+}
+
+/* Collective. Does nothing without a path. */
+static sw_status write_csv(const journal *log, void (*list_rows)(const journal *log, node *list),
+                           const char *path)
+{
+    if (!path)
+        return SW_OK;
+    SCRATCH(memory);
+    text content = {.memory = &memory};
+    node *rows = node_create(&memory, NODE_LIST);
+    list_rows(log, rows);
+    node_write_csv(&content, rows);
+    return write_text(log->model->c->context, path, &content);
+}
+
+sw_status snapshot_write_tables(const journal *log)
+{
+    SW_TRY(write_csv(log, journal_list_probes, log->model->probes_path));
+    return write_csv(log, journal_list_outputs, log->model->energy_path);
+}
+
+static double reported(double temperature)
+{
+    return temperature <= COLDEST ? 0 : temperature;
+}
+
+typedef struct inversion {
+    const state *s;
+    double time;
+    sw_status status;
+} inversion;
+
+/* The energy is what the scheme holds as a polynomial; the temperature may be far less smooth. */
+static void energy_to_temperature(int cell, const double x[3], double *values, void *data)
+{
+    inversion *job = data;
+    const grid *g = &job->s->g;
+    site here = site_at(g->model, g->materials[cell], x, job->time);
+    double temperature = job->s->temperature[(size_t)cell * (size_t)g->n_nodes];
+    if (job->status == SW_OK)
+        job->status = site_temperature(&here, values[0], &temperature);
+    values[0] = reported(temperature);
+}
+
+/* Collective. Adds a probe's row for each of the `points` [n_points][3] that is in the domain. */
+static sw_status sample(const state *s, double time, int n_points, const double *points,
+                        table *rows)
+{
+    SCRATCH(memory);
+    SW_AUTO sw_vector *u = NULL;
+    SW_AUTO sw_vector *energy = NULL;
+    const size_t groups = (size_t)s->g.groups;
+    double *spectra = ARENA_NEW(&memory, double, groups *n_points);
+    double *temperatures = ARENA_NEW(&memory, double, n_points);
+    inversion job = {s, time, SW_OK};
+    SW_TRY(state_export(s, FIELD_U, &u));
+    SW_TRY(state_export(s, FIELD_ENERGY, &energy));
+    sw_probe_options options = {.allow_outside = true};
+    SW_TRY(sw_vector_probe_with(u, n_points, points, &options, spectra));
+    options.transform = energy_to_temperature;
+    options.data = &job;
+    SW_TRY(sw_vector_probe_with(energy, n_points, points, &options, temperatures));
+    SW_TRY(sw_context_agree(s->g.context, job.status));
+    for (int i = 0; i < n_points; i++) {
+        if (isnan(temperatures[i]))
+            continue;
+        double *row = table_add_row(rows);
+        row[PROBE_TIME] = time;
+        memcpy(&row[PROBE_POINT], &points[3 * i], 3 * sizeof *row);
+        row[PROBE_TEMPERATURE] = temperatures[i];
+        memcpy(&row[PROBE_U], &spectra[i * groups], groups * sizeof *row);
+    }
+    return SW_OK;
+}
+
+static sw_status write_profile(const journal *log, const state *s, const profile_line *line,
+                               size_t index)
+{
+    SCRATCH(memory);
+    double *points = ARENA_NEW(&memory, double, 3 * line->n_points);
+    for (int i = 0; i < line->n_points; i++)
+        for (int axis = 0; axis < 3; axis++)
+            points[3 * i + axis] =
+                line->from[axis] + (line->to[axis] - line->from[axis]) * i / (line->n_points - 1);
+    journal along = journal_create(log->model);
+    along.tables[TABLE_PROBES].memory = &memory;
+    SW_TRY(sample(s, log->now.time, line->n_points, points, &along.tables[TABLE_PROBES]));
+    return write_csv(&along, journal_list_probes, numbered_path(&memory, line->path, index));
+}
+
+sw_status snapshot_fields(const state *s, sw_vector **u, sw_vector **temperature)
+{
+    SCRATCH(memory);
+    double *values = ARENA_NEW(&memory, double, s->g.scalar_size);
+    for (size_t i = 0; i < s->g.scalar_size; i++)
+        values[i] = reported(s->temperature[i]);
+    SW_TRY(state_export(s, FIELD_U, u));
+    return grid_create_vector(s->g.scalar_space, values, temperature);
+}
+
+sw_status snapshot_write_vtu(const state *s, double time, const char *path)
+{
+    SW_AUTO sw_vector *u = NULL;
+    SW_AUTO sw_vector *energy = NULL;
+    SW_TRY(state_export(s, FIELD_U, &u));
+    SW_TRY(state_export(s, FIELD_ENERGY, &energy));
+    inversion job = {s, time, SW_OK};
+    const sw_vtu_field fields[] = {
+        {.name = "u", .vector = u},
+        {.name = "T", .vector = energy, .transform = energy_to_temperature, .data = &job},
+        {.name = "energy", .vector = energy}};
+    const sw_vtu content = {.n_fields = COUNT(fields),
+                            .fields = fields,
+                            .time = time,
+                            .material_numbers = s->g.model->c->mesh.material_numbers};
+    SW_TRY(sw_vtu_write(&content, path));
+    return sw_context_agree(s->g.context, job.status);
+}
+
+/* Collective. The .pvd file by which ParaView plays the series. */
+static sw_status write_collection(const journal *log, const char *path)
+{
+    SCRATCH(memory);
+    const table *outputs = &log->tables[TABLE_OUTPUTS];
+    text content = {.memory = &memory};
+    text_print(&content, "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"1.0\">\n"
+                         "  <Collection>\n");
+    for (size_t i = 0; i < outputs->n_rows; i++) {
+        text_print(&content, "    <DataSet timestep=\"");
+        text_real(&content, outputs->values[i * N_BALANCE_COLUMNS + BALANCE_TIME]);
+        text_print(&content, "\" file=\"");
+        text_html(&content, file_name(numbered_path(&memory, path, i)));
+        text_print(&content, "\"/>\n");
+    }
+    text_print(&content, "  </Collection>\n</VTKFile>\n");
+    return write_text(log->model->c->context,
+                      arena_format(&memory, "%.*s.pvd", (int)(extension_of(path) - path), path),
+                      &content);
+}
+
+sw_status snapshot_take(journal *log, const state *s)
+{
+    SCRATCH(memory);
+    const radiation_model *model = log->model;
+    const case_output *output = &model->c->output;
+    const size_t index = log->tables[TABLE_OUTPUTS].n_rows;
+    journal_balance(log, s, table_add_row(&log->tables[TABLE_OUTPUTS]));
+    if (output->n_probes > 0)
+        SW_TRY(
+            sample(s, log->now.time, output->n_probes, output->probes, &log->tables[TABLE_PROBES]));
+    for (int i = 0; i < model->n_profiles; i++)
+        SW_TRY(write_profile(log, s, &model->profiles[i], index));
+    if (!output->vtu)
+        return SW_OK;
+    SW_TRY(snapshot_write_vtu(s, log->now.time, numbered_path(&memory, output->vtu, index)));
+    return write_collection(log, output->vtu);
+}
