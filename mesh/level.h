@@ -52,12 +52,13 @@ typedef struct swi_beyond {
 static inline void swi_carry_across_face(int dim, int face, const swi_beyond *beyond, int last,
                                          int32_t point[3])
 {
-    const int axis = face / 2, other_axis = beyond->face / 2, swap = beyond->orientation / 4;
-    const int on_face[2] = {point[axis == 0 ? 1 : 0], point[axis == 2 ? 1 : 2]};
+    const int axis = face / 2, other_axis = beyond->face / 2, swap = beyond->orientation >= 4;
+    const int first = point[axis == 0 ? 1 : 0], second = point[axis == 2 ? 1 : 2];
+    const int on_face[2] = {swap ? second : first, swap ? first : second};
     point[other_axis] = beyond->face % 2 * last;
-    for (int k = 0; k < dim - 1; k++)
+    for (int k = 0; k < (dim == 2 ? 1 : 2); k++)
         point[k + (k >= other_axis)] =
-            beyond->orientation >> k & 1 ? last - on_face[k ^ swap] : on_face[k ^ swap];
+            beyond->orientation >> k & 1 ? last - on_face[k] : on_face[k];
 }
 
 /* Returns the part of the boundary that the face is on, or else -1 and fills in `beyond`. */

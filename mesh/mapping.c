@@ -42,12 +42,13 @@ static void drop_rounding(swi_mapping *mapping)
 
 swi_mapping swi_mapping_through(int dim, bool simplices, const double *corners)
 {
+    const int n_terms = dim == 2 ? 4 : 8;
     swi_mapping mapping = {.dim = dim};
     for (int i = 0; i < dim; i++) {
-        for (int k = 0; k < (simplices ? dim + 1 : 1 << dim); k++)
+        for (int k = 0; k < (simplices ? dim + 1 : n_terms); k++)
             mapping.terms[simplices ? (1 << k) / 2 : k][i] = corners[3 * k + i];
         for (int a = 0; a < dim; a++)
-            for (int m = 1; m < 1 << dim; m++)
+            for (int m = 1; m < n_terms; m++)
                 if (m >> a & 1 && (!simplices || is_linear_term(m)))
                     mapping.terms[m][i] -= mapping.terms[m ^ 1 << a][i];
     }
@@ -188,9 +189,9 @@ static bool find_root(const swi_mapping *mapping, double reference[3])
         double residual[3], inverse[3][3], step = 0, moved = 0;
         swi_mapping_point(mapping, reference, residual);
         swi_mapping_jacobian(mapping, reference, inverse);
-        for (int a = 0; a < mapping->dim; a++) {
+        for (int a = 0; a < 3; a++) {
             double change = 0;
-            for (int i = 0; i < mapping->dim; i++)
+            for (int i = 0; i < 3; i++)
                 change -= inverse[a][i] * residual[i];
             const double next = SWI_MIN(SWI_MAX(reference[a] + change, -margin), 1 + margin);
             step += fabs(change);

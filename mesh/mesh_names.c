@@ -154,11 +154,20 @@ sw_status swi_mesh_name_parts(swi_mesh_builder *builder)
     return SW_OK;
 }
 
+static const char *look_up(int count, const swi_names *table, int entry, int index)
+{
+    const bool exists = entry >= 0 && entry < count && index >= 0 && index < table[entry].count;
+    return exists ? table[entry].names[index] : NULL;
+}
+
+const char *sw_mesh_material_alias(const sw_mesh *mesh, int material, int index)
+{
+    return look_up(mesh->n_materials, mesh->material_names, material, index);
+}
+
 const char *sw_mesh_material_name(const sw_mesh *mesh, int material)
 {
-    if (material < 0 || material >= mesh->n_materials)
-        return NULL;
-    return mesh->material_names[material].names[0];
+    return sw_mesh_material_alias(mesh, material, 0);
 }
 
 int sw_mesh_find_material(const sw_mesh *mesh, const char *name)
@@ -174,8 +183,5 @@ int sw_mesh_find_material(const sw_mesh *mesh, const char *name)
 
 const char *sw_mesh_boundary_name(const sw_mesh *mesh, int boundary, int index)
 {
-    if (boundary < 0 || boundary >= mesh->n_boundaries)
-        return NULL;
-    const swi_names *names = &mesh->boundary_names[boundary];
-    return index >= 0 && index < names->count ? names->names[index] : NULL;
+    return look_up(mesh->n_boundaries, mesh->boundary_names, boundary, index);
 }

@@ -83,7 +83,7 @@ static sw_status choose_tree_cuts(sw_split split, sw_forest *forest)
     return SW_OK;
 }
 
-/* By the cuts of the trees, or else as `options` choose. */
+/* As `options` choose, or else by the cuts of the trees. */
 static sw_status cut_boxes(const sw_split_options *options, sw_forest *forest)
 {
     const sw_forest *boxes = forest->source->boxes;
@@ -92,7 +92,7 @@ static sw_status cut_boxes(const sw_split_options *options, sw_forest *forest)
     SWI_ALLOC(&scratch, cuts, boxes->n_cells);
     int64_t count = 0;
     for (int c = 0; c < boxes->n_cells; c++) {
-        if (forest->source->cuts) {
+        if (!options->choose) {
             cuts[c] = forest->source->cuts[boxes->cells[c].tree];
         } else {
             const sw_cell_info info = sw_forest_cell(boxes, c);
@@ -169,5 +169,5 @@ sw_status swi_coarsen_split(const sw_forest *fine, sw_forest *forest)
     SWI_ALLOC(&forest->object.pool, forest->source->cuts, n_trees);
     memcpy(forest->source->cuts, fine->source->cuts, n_trees);
     SW_TRY(sw_forest_coarsen(fine->source->boxes, &forest->source->boxes));
-    return cut_boxes(NULL, forest);
+    return cut_boxes(&(sw_split_options){0}, forest);
 }

@@ -34,7 +34,7 @@ static double time_p4est_mesh(const sw_context *context)
 /* Adds the coarser levels, and prints the cost since `start`. */
 static sw_status report(const char *name, sw_forest *forest, double start, double reference)
 {
-    for (sw_forest *level = forest; level; level = level->coarser) {
+    for (sw_forest *level = forest; level->max_level > 0; level = level->coarser) {
         SW_AUTO sw_forest *coarser = NULL;
         SW_TRY(sw_forest_coarsen(level, &coarser));
     }
