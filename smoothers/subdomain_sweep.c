@@ -7,9 +7,6 @@
 
 #include <string.h>
 
-sw_status swi_equation_assemble_cut(swi_equation *equation, const int64_t *label,
-                                    swi_matrix **result);
-
 typedef struct sweeper {
     swi_object object;
     swi_subdomains *subdomains;

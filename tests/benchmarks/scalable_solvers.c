@@ -71,8 +71,8 @@ static sw_status run(sw_context *context, bool crz, int side, timing *best)
         SW_TRY(sw_crz_create(a, &(sw_crz_options){.block_solver = SW_SUBSOLVER_SCALABLE},
                              &preconditioner));
     else
-        SW_TRY(sw_p0_coarse_create(a, &(sw_p0_coarse_options){SW_SUBSOLVER_SCALABLE},
-                                   &preconditioner));
+        SW_TRY(sw_p0_coarse_create(
+            a, &(sw_p0_coarse_options){.coarse_solver = SW_SUBSOLVER_SCALABLE}, &preconditioner));
     SW_TRY(sw_solver_create(a, preconditioner, NULL, &solver));
     const double middle = seconds();
     SW_TRY(sw_solver_solve(solver, b, x, &report));

@@ -43,7 +43,7 @@ static void p0_coarse_solves_every_model(void **state)
         assert_ok(model_create_operator(&models[i], &a));
         for (int choice = SW_SUBSOLVER_DIRECT; choice <= SW_SUBSOLVER_SCALABLE; choice++) {
             SW_AUTO sw_operator *b = NULL;
-            assert_ok(sw_p0_coarse_create(a, &(sw_p0_coarse_options){choice}, &b));
+            assert_ok(sw_p0_coarse_create(a, &(sw_p0_coarse_options){.coarse_solver = choice}, &b));
             assert_int_equal(sw_operator_is_symmetric(b), sw_operator_is_symmetric(a));
             assert_at_most(model_iterations(a, b, SW_METHOD_DEFAULT), 120);
         }
@@ -60,9 +60,10 @@ static void multigrid_is_as_good_as_a_direct_p0_solve(void **state)
         SW_AUTO sw_operator *direct = NULL;
         SW_AUTO sw_operator *scalable = NULL;
         assert_ok(model_create_operator(&large[i], &a));
-        assert_ok(sw_p0_coarse_create(a, &(sw_p0_coarse_options){SW_SUBSOLVER_DIRECT}, &direct));
-        assert_ok(
-            sw_p0_coarse_create(a, &(sw_p0_coarse_options){SW_SUBSOLVER_SCALABLE}, &scalable));
+        assert_ok(sw_p0_coarse_create(
+            a, &(sw_p0_coarse_options){.coarse_solver = SW_SUBSOLVER_DIRECT}, &direct));
+        assert_ok(sw_p0_coarse_create(
+            a, &(sw_p0_coarse_options){.coarse_solver = SW_SUBSOLVER_SCALABLE}, &scalable));
         assert_at_most(model_iterations(a, scalable, SW_METHOD_CG),
                        1.15 * model_iterations(a, direct, SW_METHOD_CG));
     }
@@ -129,8 +130,8 @@ static void bad_options_are_refused(void **state)
     assert_ok(model_create_operator(&models[0], &richer));
     assert_fails(sw_two_level_create(a, &(sw_two_level_options){.combination = 9}, &b),
                  SW_ERROR_INPUT, "sw_combination");
-    assert_fails(sw_p0_coarse_create(a, &(sw_p0_coarse_options){9}, &b), SW_ERROR_INPUT,
-                 "sw_subsolver");
+    assert_fails(sw_p0_coarse_create(a, &(sw_p0_coarse_options){.coarse_solver = 9}, &b),
+                 SW_ERROR_INPUT, "sw_subsolver");
     assert_fails(
         sw_two_level_create(a, &(sw_two_level_options){.coarse = sw_operator_space(richer)}, &b),
         SW_ERROR_INPUT, "coarse");
@@ -142,7 +143,8 @@ static sw_status create_both(void *a)
     SW_AUTO sw_operator *two_level = NULL;
     SW_AUTO sw_operator *p0_coarse = NULL;
     SW_TRY(sw_two_level_create(a, &(sw_two_level_options){.inexact = true}, &two_level));
-    return sw_p0_coarse_create(a, &(sw_p0_coarse_options){SW_SUBSOLVER_SCALABLE}, &p0_coarse);
+    return sw_p0_coarse_create(a, &(sw_p0_coarse_options){.coarse_solver = SW_SUBSOLVER_SCALABLE},
+                               &p0_coarse);
 }
 
 static void allocation_failures_are_reported(void **state)

@@ -96,7 +96,7 @@ static void a_multiplicative_sweep_follows_the_labels(void **state)
 {
     (void)state;
     for (uint64_t seed = 0; seed < 2 * SWI_COUNT(varied_models); seed++) {
-        const sw_subdomain_options options = {.subdomains = {scattered_label, &seed},
+        const sw_subdomain_options options = {.subdomains = {scattered_label, .data = &seed},
                                               .multiplicative = true};
         const bool descending = seed % 2;
         SW_AUTO sw_operator *a = NULL;
@@ -116,7 +116,7 @@ static void sweeps_are_adjoint_to_their_transposes(void **state)
 {
     (void)state;
     for (uint64_t seed = 0; seed < 2 * SWI_COUNT(varied_models); seed++) {
-        const sw_subdomain_options options = {.subdomains = {scattered_label, &seed},
+        const sw_subdomain_options options = {.subdomains = {scattered_label, .data = &seed},
                                               .multiplicative = true,
                                               .relaxation = 0.8,
                                               .inexact = true};

@@ -11,15 +11,16 @@ enum { WEIGHT_BOTH, WEIGHT_FLUX, WEIGHT_NONE };
 static const double CRITICAL_PRECISION = 1e-4;
 
 static const study_key keys[] = {
-    [N] = {"n", "squares or cubes a side", 8, 1, 4096, true},
-    [ALPHA] = {"alpha", "the penalty is alpha n.K n / the face's diameter", 2.6, 1e-6, 1e6},
+    [N] = {"n", "squares or cubes a side", 8, 1, 4096, .whole = true},
+    [ALPHA] = {"alpha", "the penalty is alpha n.K n / the face's diameter", 2.6, .least = 1e-6,
+               .most = 1e6},
     [CONTRAST] = {"contrast", "K on every other one of 4 x 4 squares; it is 1 at the origin", 1,
-                  1e-12, 1e12},
+                  .least = 1e-12, .most = 1e12},
     [MESH] = {"mesh", "triangles a square, or tetrahedra",
               .choices = (const char *const[]){"two", "four", "cube", NULL}},
     [WEIGHTS] = {"weights", "by K, in the flux and in Z",
                  .choices = (const char *const[]){"both", "flux", "none", NULL}},
-    [ANISOTROPY] = {"anisotropy", "multiplies K along y", 1, 1e-12, 1e12},
+    [ANISOTROPY] = {"anisotropy", "multiplies K along y", 1, .least = 1e-12, .most = 1e12},
 };
 
 static int dimension(const double *value)

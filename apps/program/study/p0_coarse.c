@@ -9,9 +9,10 @@ enum { NX, NY, GAMMA, METHOD };
 enum { TWO_LEVEL, JACOBI };
 
 static const study_key keys[] = {
-    [NX] = {"nx", "cells along x", 8, 1, 4096, true},
-    [NY] = {"ny", "cells along y (default nx)", NAN, 1, 4096, true},
-    [GAMMA] = {"gamma", "the penalty is gamma / h, and twice that on the boundary", 2, 1e-6, 1e6},
+    [NX] = {"nx", "cells along x", 8, 1, 4096, .whole = true},
+    [NY] = {"ny", "cells along y (default nx)", NAN, 1, 4096, .whole = true},
+    [GAMMA] = {"gamma", "the penalty is gamma / h, and twice that on the boundary", 2,
+               .least = 1e-6, .most = 1e6},
     [METHOD] = {"method", "with the coarse space or without",
                 .choices = (const char *const[]){"two-level", "jacobi", NULL}},
 };
@@ -53,7 +54,8 @@ static sw_status compute(study_configuration *configuration)
     if (value[METHOD] == JACOBI)
         SW_TRY(create_block_jacobi(a, &b));
     else
-        SW_TRY(sw_p0_coarse_create(a, &(sw_p0_coarse_options){SW_SUBSOLVER_DIRECT}, &b));
+        SW_TRY(sw_p0_coarse_create(a, &(sw_p0_coarse_options){.coarse_solver = SW_SUBSOLVER_DIRECT},
+                                   &b));
     SW_TRY(study_measure_spectrum(configuration, a, b));
     if (value[METHOD] == TWO_LEVEL && value[GAMMA] > 1)
         node_add_number(

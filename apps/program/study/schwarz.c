@@ -17,19 +17,21 @@ static const study_key keys[] = {
     [FLUX] = {"flux", "the scheme",
               .choices = (const char *const[]){"sipg", "nipg", "iipg", "ldg", "cdg", "br2",
                                                "brezzi", NULL}},
-    [DEGREE] = {"degree", "p of the fine Qp elements", 1, 1, SW_MAX_DEGREE, true},
-    [N] = {"n", "fine cells a side: coarse times a power of two", 8, 1, 4096, true},
-    [COARSE] = {"coarse", "coarse cells a side", 4, 1, 4096, true},
-    [SUBDOMAINS] = {"subdomains", "square subdomains in all", 16, 1, 1 << 24, true},
+    [DEGREE] = {"degree", "p of the fine Qp elements", 1, 1, SW_MAX_DEGREE, .whole = true},
+    [N] = {"n", "fine cells a side: coarse times a power of two", 8, 1, 4096, .whole = true},
+    [COARSE] = {"coarse", "coarse cells a side", 4, 1, 4096, .whole = true},
+    [SUBDOMAINS] = {"subdomains", "square subdomains in all", 16, 1, 1 << 24, .whole = true},
     [ALPHA] = {"alpha", "the penalty is alpha / h (default 10 p^2 for sipg and iipg, else p^2)",
-               NAN, 1e-6, 1e6},
+               NAN, .least = 1e-6, .most = 1e6},
     [VARIANT] = {"variant", "of the preconditioner",
                  .choices = (const char *const[]){"additive", "multiplicative", "symmetrised",
                                                   "none", NULL}},
     [LOCAL] = {"local", "subdomain solvers",
                .choices = (const char *const[]){"inexact", "exact", NULL}},
-    [DELTA] = {"delta", "weight of the left or lower cell in the mean flux of sipg", 0.5, 0, 1},
-    [COARSE_DEGREE] = {"coarse_degree", "of the coarse elements", 1, 0, SW_MAX_DEGREE, true},
+    [DELTA] = {"delta", "weight of the left or lower cell in the mean flux of sipg", 0.5,
+               .least = 0, .most = 1},
+    [COARSE_DEGREE] = {"coarse_degree", "of the coarse elements", 1, 0, SW_MAX_DEGREE,
+                       .whole = true},
     [GRID] = {"grid", "a chequerboard quarters every other one of 4 x 4 squares",
               .choices = (const char *const[]){"matching", "chequerboard", NULL}},
 };
@@ -48,6 +50,8 @@ static void source(const double x[3], double *value, void *data)
 
 static study_problem describe_problem(const double *value)
 {
+    /* LDG's trace comes from the left or lower cell, which for SIPG has the weight delta. */
+    const double direction = value[FLUX] == SW_FLUX_SIPG ? 1 : -1;
     return (study_problem){
         .space = {.degree = (int)value[DEGREE], .element = SW_ELEMENT_LAGRANGE},
         .material = {.diffusion.value = 1, .source.function = source},
@@ -55,6 +59,7 @@ static study_problem describe_problem(const double *value)
         .discretization = {.flux = (sw_flux)value[FLUX],
                            .penalty_rule = SW_PENALTY_FACE_DIAMETER,
                            .penalty = value[ALPHA],
+                           .direction = {direction, direction},
                            .bias = value[DELTA] - 0.5,
                            .load_points = (int)value[DEGREE] + EXTRA_LOAD_POINTS}};
 }
