@@ -12,6 +12,15 @@ typedef struct cellwise {
     sw_vector *correction, *direction;
 } cellwise;
 
+/* Over-relaxation speeds up the smooth modes and leaves rough ones behind. Sparing the first colour
+ * of the first sweep and the later colours of the last removes those, and saves a fifth of the
+ * iterations. */
+static double stage_factor(const cellwise *self, int stage)
+{
+    const bool spared = stage == 0 || stage > (self->options.steps - 1) * self->solver->n_colors;
+    return spared ? fmin(self->options.relaxation, 1) : self->options.relaxation;
+}
+
 static sw_status smooth_by_colors(sw_smoother *smoother, sw_sweep sweep, const sw_vector *b,
                                   sw_vector *x)
 {
@@ -20,16 +29,18 @@ static sw_status smooth_by_colors(sw_smoother *smoother, sw_sweep sweep, const s
     const bool hybrid = self->options.smoothing == SW_SMOOTHING_HYBRID;
     if (sweep.from_zero)
         sw_vector_zero(x);
-    for (int step = 0; step < self->options.steps; step++)
-        for (int i = 0; i < n_colors; i++) {
-            const swi_relaxation relaxation = {.color = sweep.transpose ? n_colors - 1 - i : i,
-                                               .factor = self->options.relaxation,
-                                               .refresh = !hybrid  ? SWI_REFRESH_COLOR
-                                                          : i == 0 ? SWI_REFRESH_ALL
-                                                                   : SWI_REFRESH_NONE,
-                                               .x_is_zero = sweep.from_zero && step == 0 && i == 0};
-            self->solver->methods->relax(self->solver, &relaxation, b, x);
-        }
+    const int count = self->options.steps * n_colors;
+    for (int i = 0; i < count; i++) {
+        const int stage = sweep.transpose ? count - 1 - i : i;
+        const bool starts_sweep = i % n_colors == 0;
+        const swi_relaxation relaxation = {.color = stage % n_colors,
+                                           .factor = stage_factor(self, stage),
+                                           .refresh = !hybrid        ? SWI_REFRESH_COLOR
+                                                      : starts_sweep ? SWI_REFRESH_ALL
+                                                                     : SWI_REFRESH_NONE,
+                                           .x_is_zero = sweep.from_zero && i == 0};
+        self->solver->methods->relax(self->solver, &relaxation, b, x);
+    }
     return SW_OK;
 }
 
@@ -99,23 +110,43 @@ static sw_status bound_spectrum(sw_operator *a, cellwise *self)
     return SW_OK;
 }
 
+/* A sweep is cheap next to the rest of an iteration, so several pay. Stretched cells need as many
+ * as their aspect ratio suggests: with over-relaxation those do the work of a line smoother. */
+static int choose_steps(const sw_operator *a, const swi_cell_solver *solver, sw_smoothing smoothing)
+{
+    const double steps_per_aspect = 0.6, most_for_aspect = 32;
+    const sw_space *space = swi_layout_space(a->layout);
+    const int degree = space ? space->element->degree : 1;
+    int steps = degree <= 1 ? 2 : degree <= 5 ? 3 : 4;
+    if (solver->preferred_steps > 0)
+        steps = solver->preferred_steps;
+    steps = SWI_MAX(steps, (int)fmin(steps_per_aspect * sqrt(a->anisotropy), most_for_aspect));
+    return smoothing == SW_SMOOTHING_MULTIPLICATIVE ? steps : steps + 1;
+}
+
+/* The best factor for k sweeps follows 2 / (1 + c / k). A matrix that is not symmetric may hold
+ * advection, under which over-relaxation diverges. */
+static double choose_relaxation(const sw_operator *a, const swi_cell_solver *solver,
+                                sw_smoother_options options)
+{
+    const double damping = 0.7, c = 1.35;
+    if (options.smoothing == SW_SMOOTHING_ADDITIVE)
+        return damping;
+    if (options.smoothing != SW_SMOOTHING_MULTIPLICATIVE || (a->matrix && !a->symmetric))
+        return 1;
+    return solver->preferred_relaxation > 0 ? solver->preferred_relaxation
+                                            : fmax(2 / (1 + c / options.steps), 1);
+}
+
 static sw_smoother_options choose_options(const sw_operator *a, const swi_cell_solver *solver,
                                           sw_smoother_options options)
 {
-    const sw_space *space = swi_layout_space(a->layout);
-    const int degree = space ? space->element->degree : 1;
     if (options.smoothing == SW_SMOOTHING_DEFAULT)
         options.smoothing = SW_SMOOTHING_MULTIPLICATIVE;
-    int steps = solver->preferred_steps > 0 ? solver->preferred_steps : 2;
-    double relaxation = 1;
-    if (options.smoothing == SW_SMOOTHING_MULTIPLICATIVE && solver->preferred_relaxation > 0)
-        relaxation = solver->preferred_relaxation;
-    if (options.smoothing == SW_SMOOTHING_ADDITIVE)
-        relaxation = 0.7;
-    if (options.smoothing == SW_SMOOTHING_ADDITIVE || options.smoothing == SW_SMOOTHING_CHEBYSHEV)
-        steps += 1 + degree / 4;
-    options.steps = options.steps > 0 ? options.steps : steps;
-    options.relaxation = options.relaxation > 0 ? options.relaxation : relaxation;
+    if (options.steps == 0)
+        options.steps = choose_steps(a, solver, options.smoothing);
+    if (options.relaxation == 0)
+        options.relaxation = choose_relaxation(a, solver, options);
     return options;
 }
 
