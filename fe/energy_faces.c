@@ -111,12 +111,10 @@ static sw_status sample_side(face_loop *loop, face_side *side, int cell, int fac
     return SW_OK;
 }
 
-/* The gradient of the reference coordinate that rises from 0 to 1 across the cell to this face. */
-static void outward_gradient(const sw_forest *forest, int face, double inverse[3][3],
-                             double gradient[3])
+/* Of the reference coordinate that rises from 0 to 1 across the cell to this face. */
+static void add_outward_gradient(const sw_forest *forest, int face, double inverse[3][3],
+                                 double gradient[3])
 {
-    for (int d = 0; d < 3; d++)
-        gradient[d] = 0;
     for (int a = 0; a < forest->dim; a++) {
         const int on_simplex = face == 0 ? 1 : -(a == face - 1);
         const int on_box = a == face / 2 ? 2 * (face % 2) - 1 : 0;
@@ -137,13 +135,13 @@ static sw_status weigh_side(const face_loop *loop, face_side *side, int q)
     const int dim = loop->forest->dim;
     move_site(side, q);
     SW_TRY(swi_medium_move(&side->medium, &side->site));
-    double inverse[3][3], normal[3];
+    double inverse[3][3], normal[3] = {0};
     const double volume = fabs(swi_mapping_jacobian(&side->mapping, side->site.reference, inverse));
-    outward_gradient(loop->forest, side->face, inverse, normal);
+    add_outward_gradient(loop->forest, side->face, inverse, normal);
     side->inverse_width =
         sqrt(normal[0] * normal[0] + normal[1] * normal[1] + normal[2] * normal[2]);
     side->area = volume * side->inverse_width;
-    for (int d = 0; d < dim; d++)
+    for (int d = 0; d < 3; d++)
         normal[d] /= side->inverse_width;
     for (int g = 0; g < loop->equation->groups; g++) {
         side_weights w = {0};

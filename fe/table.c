@@ -127,10 +127,10 @@ static void apply_along(int axis, int n_out, const double *matrix, int sizes[3],
                         double *out)
 {
     int inner = 1, outer = 1;
-    for (int a = 0; a < axis; a++)
-        inner *= sizes[a];
-    for (int a = axis + 1; a < 3; a++)
-        outer *= sizes[a];
+    for (int a = 0; a < 3; a++) {
+        inner *= a < axis ? sizes[a] : 1;
+        outer *= a > axis ? sizes[a] : 1;
+    }
     swi_apply_lines(n_out, sizes[axis], matrix, outer, inner, in, out);
     sizes[axis] = n_out;
 }

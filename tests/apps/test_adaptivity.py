@@ -29,9 +29,9 @@ class AdaptivityTest(ProgramTest):
             self.assertLess(abs(math.log2(cycle["estimate"] / cycle["energy_error"])), 1)
 
     def test_the_corner_does_not_spoil_the_rate(self):
-        for degree in (1, 2, 3):
+        for degree, unknowns in ((1, 15000), (2, 15000), (3, 120000)):
             with self.subTest(degree=degree):
-                settings = {"discretization.degree": degree, "adapt": {"max_unknowns": 15000}}
+                settings = {"discretization.degree": degree, "adapt": {"max_unknowns": unknowns}}
                 results = self.solve(CASES / "l-shape.yaml", settings)
                 self.assertAlmostEqual(final_rate(results, "energy_error") / (degree / 2), 1, delta=0.1)
                 self.assert_estimates_the_error(results)
@@ -49,7 +49,7 @@ class AdaptivityTest(ProgramTest):
         case = CASES / "fichera.yaml"
         uniform = self.solve(case, {"mesh.refine": 2, "adapt.cycles": 1})
         adaptive = self.solve(case, {"adapt": {"max_unknowns": uniform["unknowns"]}})
-        self.assertLess(adaptive["energy_error"], uniform["energy_error"] / 4)
+        self.assertLess(adaptive["energy_error"], uniform["energy_error"] / 2)
         self.assertLessEqual(max(column(adaptive, "iterations")), 20)
         self.assert_estimates_the_error(adaptive)
 

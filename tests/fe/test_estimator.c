@@ -86,6 +86,7 @@ static void sources(const double x[3], double *values, void *data)
     values[1] = -(1 + x[1]) - 3 * u[0];
 }
 
+/* In 3D the degree is 3, for the rule to hold the product of D with a trilinear metric. */
 static void an_exact_solution_has_no_error_on_any_mesh(void **state)
 {
     (void)state;
@@ -98,7 +99,7 @@ static void an_exact_solution_has_no_error_on_any_mesh(void **state)
                                                           .simplices = simplices,
                                                           .distortion = i % 3 ? 0.7 : 0,
                                                           .passes = !simplices});
-        AUTO_PROBLEM p = pose(forest, 2, 2,
+        AUTO_PROBLEM p = pose(forest, dim, 2,
                               (sw_material){.tensor = {.function = tensors, .data = &dim},
                                             .scatter.values = (double[]){0, 3, 0, 0},
                                             .source = {.function = sources, .data = &dim}},
