@@ -83,9 +83,9 @@ static sw_status restrict_to(sw_transfer *transfer, const sw_vector *fine, sw_ve
 static double corner_function(int dim, bool simplex, int corner, const double point[3])
 {
     if (simplex)
-        return corner > 0 ? point[corner - 1] : 1 - point[0] - point[1] - point[2];
+        return corner == 0 ? 1 - point[0] - point[1] - point[2] : point[(corner - 1) % 3];
     double value = 1;
-    for (int axis = 0; axis < dim; axis++)
+    for (int axis = 0; axis < SWI_MIN(dim, 3); axis++)
         value *= corner >> axis & 1 ? point[axis] : 1 - point[axis];
     return value;
 }

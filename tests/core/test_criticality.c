@@ -72,7 +72,8 @@ static void a_large_core_converges_with_any_search_space(void **state)
     const double diffusion = 0.05;
     const int sizes[] = {0, 1, 1000};
     for (size_t i = 0; i < SWI_COUNT(sizes); i++) {
-        AUTO_REACTOR r = create_reactor((stencil){N, 0, 2, diffusion, .coupling = LOSS}, FISSION);
+        AUTO_REACTOR r =
+            create_reactor((stencil){N, 0, 2, .diffusion = diffusion, .coupling = LOSS}, FISSION);
         sw_solver_report report = {0};
         double k = 0;
         assert_ok(solve(&r, (sw_solver_options){.restart = sizes[i]}, &k, &report));
@@ -99,7 +100,7 @@ static void a_guess_in_the_wrong_core_is_left(void **state)
     (void)state;
     enum { N = 10 };
     const double loss[] = {1, 0, 0, 1}, fission[] = {1, 0, 0, 1.01};
-    AUTO_REACTOR r = create_reactor((stencil){N, 0, 2, 1, .coupling = loss}, fission);
+    AUTO_REACTOR r = create_reactor((stencil){N, 0, 2, .diffusion = 1, .coupling = loss}, fission);
     for (int block = 0; block < r.layout->n_blocks; block++) {
         const double x = (double)(r.layout->first_block + block + 1) / (N + 1);
         swi_vector_set_block(r.x, block, (const double[]){-sin(M_PI * x), 0});
@@ -116,7 +117,8 @@ static void extreme_scales_leave_k_alone(void **state)
     (void)state;
     for (int exponent = -30; exponent <= 30; exponent += 60) {
         const double scale = pow(10, exponent);
-        AUTO_REACTOR r = create_reactor((stencil){9, 0, 1, scale, .coupling = &scale}, &scale);
+        AUTO_REACTOR r =
+            create_reactor((stencil){9, 0, 1, .diffusion = scale, .coupling = &scale}, &scale);
         double k = 0;
         assert_ok(solve(&r, (sw_solver_options){0}, &k, NULL));
         assert_near(k, 1 / (1 + stencil_eigenvalue(1, 9)), 1e-8);
@@ -126,10 +128,11 @@ static void extreme_scales_leave_k_alone(void **state)
 static void failures_are_named(void **state)
 {
     (void)state;
-    const stencil model = {20, 0, 2, 0.1, .coupling = LOSS};
+    const stencil model = {20, 0, 2, .diffusion = 0.1, .coupling = LOSS};
     AUTO_REACTOR r = create_reactor(model, FISSION);
     AUTO_REACTOR inert = create_reactor(model, NULL);
-    AUTO_REACTOR lossless = create_reactor((stencil){5, 0, 2, 1, .reflective = true}, FISSION);
+    AUTO_REACTOR lossless =
+        create_reactor((stencil){5, 0, 2, .diffusion = 1, .reflective = true}, FISSION);
     sw_solver_report report = {0};
     double k = 0;
     assert_fails(solve(&r, (sw_solver_options){.max_iterations = 3}, &k, &report),
@@ -154,7 +157,7 @@ static sw_status solve_from_zero(void *data)
 static void allocation_failures_are_reported(void **state)
 {
     (void)state;
-    AUTO_REACTOR r = create_reactor((stencil){4, 0, 2, 1, .coupling = LOSS}, FISSION);
+    AUTO_REACTOR r = create_reactor((stencil){4, 0, 2, .diffusion = 1, .coupling = LOSS}, FISSION);
     assert_survives_allocation_failures(solve_from_zero, &r, 1);
 }
 

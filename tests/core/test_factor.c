@@ -93,7 +93,8 @@ static void triangular_coupling_is_factorised_group_by_group(void **state)
         for (int h = 0; h < g; h++)
             coupling[g * GROUPS + h] = -0.1;
     SW_AUTO sw_operator *one = create_operator((stencil){16, 16, .diffusion = 1});
-    SW_AUTO sw_operator *all = create_operator((stencil){16, 16, GROUPS, 1, .coupling = coupling});
+    SW_AUTO sw_operator *all =
+        create_operator((stencil){16, 16, GROUPS, .diffusion = 1, .coupling = coupling});
     SW_AUTO sw_operator *inverse = NULL;
     double flops = 1000;
     for (; !inverse; flops *= 1.5)
@@ -144,7 +145,8 @@ static sw_status invert_both_ways(void *data)
 static void allocation_failures_are_reported(void **state)
 {
     (void)state;
-    SW_AUTO sw_operator *a = create_operator((stencil){9, 8, 2, 1, 0.1, .reflective = true});
+    SW_AUTO sw_operator *a =
+        create_operator((stencil){9, 8, 2, .diffusion = 1, .drift = 0.1, .reflective = true});
     assert_survives_allocation_failures(invert_both_ways, a, 1);
 }
 

@@ -7,11 +7,11 @@
 
 /* diffusion * (-laplacian) + drift * d/dx + coupling, with zero one step outside the grid. */
 typedef struct stencil {
-    int nx, ny; /* ny = 0 gives a line */
-    int groups; /* default 1 */
+    int nx, ny;      /* ny = 0 gives a line */
+    int groups;      /* default 1 */
+    bool reflective; /* no flux through the boundary instead */
     double diffusion, drift;
     const double *coupling; /* [groups][groups], or NULL */
-    bool reflective;        /* no flux through the boundary instead */
 } stencil;
 
 /* Collective. One block a grid point. Rank 0 is left empty if there are others. */
