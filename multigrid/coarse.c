@@ -18,7 +18,7 @@ static const allowance DG_ENTRIES = {1e5, 0.1}, DG_FLOPS = {1e8, 100};
 static const allowance NODAL_FLOPS = {2e9, 300};
 
 /* Cell smoothers, and BoomerAMG on coupled groups, are less robust than a factorisation. */
-static const double STRETCHED = 30, STRETCHED_BONUS = 50, COUPLED_BONUS = 10;
+static const double STRETCHED = 30, STRETCHED_BONUS = 4, COUPLED_BONUS = 10;
 
 /* The first rank factorises alone, so more ranks than this shrink the allowances. */
 enum { PATIENT_RANKS = 8 };
