@@ -228,18 +228,24 @@ typedef struct application {
 
 static void apply_to_batch(void *data, int batch, int upcoming)
 {
-    (void)upcoming;
-    const application *job = data;
-    const size_t offset = (size_t)batch * job->x->layout->block_size * SWI_SIMD_BYTES;
-    (job->box->precision == SWI_FLOAT ? swi_box_batch_float : swi_box_batch_double)(
-        job->box, batch, job->x->data, job->b ? (const char *)job->b->data + offset : NULL,
-        (char *)job->result->data + offset);
+    const application *task = data;
+    const size_t bytes = (size_t)task->x->layout->block_size * SWI_SIMD_BYTES;
+    const char *b = task->b ? task->b->data : NULL;
+    char *result = task->result->data;
+    const swi_box_job job = {
+        batch,
+        task->x->data,
+        b ? b + batch * bytes : NULL,
+        result + batch * bytes,
+        {result + upcoming * bytes, (b ? b : (const char *)task->x->data) + upcoming * bytes}};
+    (task->box->precision == SWI_FLOAT ? swi_box_batch_float : swi_box_batch_double)(task->box,
+                                                                                     &job);
 }
 
 static sw_status residual(sw_operator *a, const sw_vector *b, const sw_vector *x, sw_vector *r)
 {
-    application job = {a->data, b, x, r};
-    swi_traces_sweep(job.box->plan, SWI_ALL_COLORS, SWI_REFRESH_ALL, x, apply_to_batch, &job);
+    application task = {a->data, b, x, r};
+    swi_traces_sweep(task.box->plan, SWI_ALL_COLORS, SWI_REFRESH_ALL, x, apply_to_batch, &task);
     return SW_OK;
 }
 

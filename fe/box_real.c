@@ -6,7 +6,7 @@
  * and the end slope of the even modes along each line, and then those of the odd ones. */
 SWI_KERNEL void face_terms(int dim, int n, int axis, bool regular, const swi_trace_plan *plan,
                            const vreal *restrict record, const vreal *restrict u,
-                           vreal *restrict terms)
+                           const vreal *ahead, vreal *restrict terms)
 {
     const int size = swi_power(n, dim), m = size / n, stride = swi_power(n, axis);
     const real *ends = swi_mode_ends(plan, 1);
@@ -20,6 +20,7 @@ SWI_KERNEL void face_terms(int dim, int n, int axis, bool regular, const swi_tra
                     slope[i % 2] += ends[SWI_MAX_N + i] * u[line + i * stride];
                 }
             }
+            ahead = swi_prefetch_for_line(n, ahead);
             vreal on_value[2], on_slope[2];
             SWI_UNROLL
             for (int side = 0; side < 2; side++) {
@@ -45,9 +46,11 @@ SWI_KERNEL void face_terms(int dim, int n, int axis, bool regular, const swi_tra
 }
 
 /* Leaves the face terms in the workspace, and returns the scale of the axis. */
-SWI_KERNEL vreal prepare_axis(int dim, int n, int axis, const swi_box_operator *box, int batch,
-                              int group, const vreal *x)
+SWI_KERNEL vreal prepare_axis(int dim, int n, int axis, const swi_box_operator *box,
+                              const swi_box_job *job, int group)
 {
+    const int batch = job->batch;
+    const vreal *x = job->x;
     const swi_trace_plan *plan = box->plan;
     const int size = swi_power(n, dim), m = size / n,
               number = box->batches[batch].line_record[axis];
@@ -57,20 +60,24 @@ SWI_KERNEL vreal prepare_axis(int dim, int n, int axis, const swi_box_operator *
     vreal *terms = (vreal *)box->workspace + axis * 4 * m;
     for (int side = 0; side < 2; side++)
         swi_neighbor_traces(dim, n, axis, side, plan, x, batch, group, terms + side * 2 * m);
+    const vreal *ahead = swi_half_to_prefetch(job->upcoming[axis / 2], size, group, axis % 2);
     if (box->regular[number])
-        face_terms(dim, n, axis, true, plan, record, u, terms);
+        face_terms(dim, n, axis, true, plan, record, u, ahead, terms);
     else
-        face_terms(dim, n, axis, false, plan, record, u, terms);
+        face_terms(dim, n, axis, false, plan, record, u, ahead, terms);
     return record[0];
 }
 
-SWI_KERNEL void apply_group(int dim, int n, const swi_box_operator *box, int batch, int group,
-                            const vreal *x, const vreal *b, vreal *restrict result)
+SWI_KERNEL void apply_group(int dim, int n, const swi_box_operator *box, const swi_box_job *job,
+                            int group)
 {
+    const int batch = job->batch;
+    const vreal *x = job->x, *b = job->b;
+    vreal *restrict result = job->result;
     const int size = swi_power(n, dim), m = size / n, groups = box->plan->groups;
-    const vreal scale[3] = {prepare_axis(dim, n, 0, box, batch, group, x),
-                            prepare_axis(dim, n, 1, box, batch, group, x),
-                            dim == 3 ? prepare_axis(dim, n, 2, box, batch, group, x) : (vreal){0}};
+    const vreal scale[3] = {prepare_axis(dim, n, 0, box, job, group),
+                            prepare_axis(dim, n, 1, box, job, group),
+                            dim == 3 ? prepare_axis(dim, n, 2, box, job, group) : (vreal){0}};
     const vreal *reaction = (const vreal *)box->reaction_values +
                             ((size_t)box->batches[batch].reaction_record * groups + group) * groups;
     const vreal *cell = x + (size_t)batch * groups * size, *terms = box->workspace;
@@ -78,6 +85,7 @@ SWI_KERNEL void apply_group(int dim, int n, const swi_box_operator *box, int bat
     const double *eigenvalue = box->plan->space->element->modes.eigenvalue;
     const int *first = box->couplings + box->first_coupling[group];
     const int *end = box->couplings + box->first_coupling[group + 1];
+    const vreal *ahead = swi_half_to_prefetch(job->upcoming[1], size, group, 1);
     vreal along_x[SWI_MAX_N] = {0};
     for (int i = 0; i < n; i++)
         along_x[i] = reaction[group] + (real)eigenvalue[i] * scale[0];
@@ -88,6 +96,7 @@ SWI_KERNEL void apply_group(int dim, int n, const swi_box_operator *box, int bat
             const vreal *from_x = terms + line;
             const vreal *from_y = terms + (4 + 2 * (j % 2)) * m + k * n;
             const vreal *from_z = terms + (dim == 3 ? (8 + 2 * (k % 2)) * m + j * n : 0);
+            ahead = swi_prefetch_for_line(n, ahead);
             vreal y[SWI_MAX_N] = {0};
             SWI_UNROLL
             for (int i = 0; i < n; i++) {
@@ -111,10 +120,9 @@ SWI_KERNEL void apply_group(int dim, int n, const swi_box_operator *box, int bat
         }
 }
 
-void SWI_REAL(swi_box_batch)(const swi_box_operator *box, int batch, const void *x, const void *b,
-                             void *result)
+void SWI_REAL(swi_box_batch)(const swi_box_operator *box, const swi_box_job *job)
 {
-#define APPLY(n) apply_group(box->plan->dim == 3 ? 3 : 2, n, box, batch, group, x, b, result)
+#define APPLY(n) apply_group(box->plan->dim == 3 ? 3 : 2, n, box, job, group)
     for (int group = 0; group < box->plan->groups; group++)
         SWI_SPECIALIZE(box->plan->n, APPLY)
 }

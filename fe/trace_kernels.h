@@ -11,10 +11,27 @@ SWI_KERNEL const real *swi_mode_ends(const swi_trace_plan *plan, int side)
     return plan->ends.SWI_REAL(as)[side];
 }
 
+/* A loop over the n^(dim-1) lines of a cell fetches one half of a group's block of a later batch,
+ * a little with each line, so that memory stays busy while the arithmetic runs. */
+SWI_KERNEL const vreal *swi_half_to_prefetch(const void *batch, int size, int group, int half)
+{
+    return (const vreal *)batch + group * size + half * (size / 2);
+}
+
+SWI_KERNEL const vreal *swi_prefetch_for_line(int n, const vreal *ahead)
+{
+    enum { CACHE_LINE = 64, FOR_READING = 0, SECOND_LEVEL = 2 };
+    const int count = (n + 1) / 2;
+    SWI_UNROLL
+    for (int byte = 0; byte < count * SWI_SIMD_BYTES; byte += CACHE_LINE)
+        __builtin_prefetch((const char *)ahead + byte, FOR_READING, SECOND_LEVEL);
+    return ahead + count;
+}
+
 /* Sets or adds to `traces` those on face 2 * axis + side of the cells that a move picks from x. */
 SWI_KERNEL void swi_move_traces(int dim, int n, int axis, int side, const swi_trace_plan *plan,
                                 const swi_move *move, const vreal *x, int group, bool add,
-                                vreal *restrict traces)
+                                const vreal *ahead, vreal *restrict traces)
 {
     const int size = swi_power(n, dim), face_size = size / n, stride = swi_power(n, axis);
     const vreal *first = x + ((size_t)move->batch[0] * plan->groups + group) * size;
@@ -32,6 +49,7 @@ SWI_KERNEL void swi_move_traces(int dim, int n, int axis, int side, const swi_tr
                 value += ends[i] * u;
                 slope += ends[SWI_MAX_N + i] * u;
             }
+            ahead = swi_prefetch_for_line(n, ahead);
             traces[0] = value;
             traces[face_size] = slope;
         }
@@ -61,6 +79,7 @@ SWI_KERNEL void swi_neighbor_traces(int dim, int n, int axis, int side, const sw
         memset(traces, 0, count * sizeof *traces);
     for (; next < start[1]; next++)
         swi_move_traces(dim, n, axis, 1 - side, plan, &plan->moves[next], x, group, next > start[0],
+                        swi_half_to_prefetch(plan->cold[axis], swi_power(n, dim), group, side),
                         traces);
     for (; next < start[2]; next++)
         swi_add_link_traces(count, plan, &plan->moves[next], group, traces);

@@ -222,8 +222,8 @@ static sw_status plan_passes(builder *b, const bool *remote)
             const int slot = b->layout->slot_of_block[cell];
             if ((slot & (lanes - 1)) != 0 || remote[slot / lanes] != late)
                 continue;
-            swi_pass *all = &plan->passes[SWI_ALL_COLORS],
-                     *own = &plan->passes[b->forest->cells[cell].color];
+            swi_batch_list *all = &plan->passes[SWI_ALL_COLORS],
+                           *own = &plan->passes[b->forest->cells[cell].color];
             all->batches[all->count++] = own->batches[own->count++] = slot / lanes;
         }
     }
@@ -291,6 +291,7 @@ static sw_status build_plan(const sw_space *space, swi_precision precision, swi_
     SW_TRY(place_links(&b, &b.incoming, &plan->n_incoming, &plan->incoming));
     SW_TRY(plan_batches(&b));
     plan->moves = b.moves.moves;
+    SWI_ALLOC(pool, plan->last_read, plan->n_batches);
     SWI_ALLOC(pool, plan->requests, plan->n_outgoing + plan->n_incoming);
     SWI_ASSIGN_OR_RETURN(plan->buffer,
                          swi_pool_alloc(pool, (size_t)b.n_link_batches, plan->link_batch_bytes));

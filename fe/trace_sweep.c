@@ -48,10 +48,38 @@ static int start_exchange(swi_trace_plan *plan, int color, const sw_vector *x)
     return n_requests;
 }
 
-static void work_on(const swi_pass *pass, int first, int end, swi_batch_work work, void *data)
+/* Neighbours lie all over the vector, where no hardware prefetcher looks. */
+static void find_cold_batches(swi_trace_plan *plan, const sw_vector *x, int batch, int upcoming)
 {
-    for (int i = first; i < end; i++)
-        work(data, pass->batches[i], pass->batches[SWI_MIN(i + 1, pass->count - 1)]);
+    enum { CACHE_BYTES = 512 << 10, NEW_BATCHES_A_STEP = 4 };
+    const size_t bytes = (size_t)x->layout->block_size * SWI_SIMD_BYTES;
+    const int n_faces = 2 * plan->dim, *start = plan->start + 2 * (size_t)upcoming * n_faces;
+    const unsigned now = ++plan->clock;
+    int count = 0;
+    for (int face = 0; face < n_faces; face++)
+        for (int move = start[2 * face]; move < start[2 * face + 1]; move++)
+            for (int k = 0; k < 2; k++) {
+                const int source = plan->moves[move].batch[k];
+                const size_t age = now - plan->last_read[source];
+                plan->last_read[source] = now;
+                if (count < plan->dim && age > 1 && age * NEW_BATCHES_A_STEP * bytes > CACHE_BYTES)
+                    plan->cold[count++] = (const char *)x->data + source * bytes;
+            }
+    while (count < plan->dim)
+        plan->cold[count++] = (const char *)x->data + batch * bytes;
+}
+
+/* x is NULL if the work reads no neighbours. */
+static void work_on(swi_trace_plan *plan, const swi_batch_list *pass, int first, int end,
+                    const sw_vector *x, swi_batch_work work, void *data)
+{
+    for (int i = first; i < end; i++) {
+        const int batch = pass->batches[i],
+                  upcoming = pass->batches[SWI_MIN(i + 1, pass->count - 1)];
+        if (x)
+            find_cold_batches(plan, x, batch, upcoming);
+        work(data, batch, upcoming);
+    }
 }
 
 void swi_traces_sweep(swi_trace_plan *plan, int color, swi_refresh refresh, const sw_vector *x,
@@ -65,16 +93,16 @@ void swi_traces_sweep(swi_trace_plan *plan, int color, swi_refresh refresh, cons
     for (int i = 0; i < plan->n_outgoing; i++)
         if (plan->outgoing[i].rank == rank && is_wanted(plan->outgoing[i], color))
             compute_links(plan, plan->outgoing[i], x);
-    const swi_pass *pass = &plan->passes[color];
-    work_on(pass, 0, pass->n_inner, work, data);
+    const swi_batch_list *pass = &plan->passes[color];
+    work_on(plan, pass, 0, pass->n_inner, x, work, data);
     if (n_requests > 0)
         MPI_Waitall(n_requests, plan->requests, MPI_STATUSES_IGNORE);
-    work_on(pass, pass->n_inner, pass->count, work, data);
+    work_on(plan, pass, pass->n_inner, pass->count, x, work, data);
 }
 
-void swi_traces_visit(const swi_trace_plan *plan, int color, swi_batch_work work, void *data)
+void swi_traces_visit(swi_trace_plan *plan, int color, swi_batch_work work, void *data)
 {
-    work_on(&plan->passes[color], 0, plan->passes[color].count, work, data);
+    work_on(plan, &plan->passes[color], 0, plan->passes[color].count, NULL, work, data);
 }
 
 void swi_traces_clear(swi_trace_plan *plan)

@@ -36,11 +36,11 @@ typedef struct swi_link_run {
 } swi_link_run;
 
 /* The batches of one colour, or of all in the order of their cells. */
-typedef struct swi_pass {
+typedef struct swi_batch_list {
     int count;
     int n_inner;  /* these come first, and need nothing from other ranks */
     int *batches; /* [count] */
-} swi_pass;
+} swi_batch_list;
 
 /* A counted object for one space and precision. It does not retain the space, which owns it. */
 typedef struct swi_trace_plan {
@@ -55,13 +55,17 @@ typedef struct swi_trace_plan {
      * from there up to start[i + 2] the buffer. */
     int *start;
     swi_move *moves;
-    swi_pass *passes; /* [n_colors], and at SWI_ALL_COLORS */
+    swi_batch_list *passes; /* [n_colors], and at SWI_ALL_COLORS */
     swi_link_batch *link_batches;
     int n_outgoing, n_incoming;
     swi_link_run *outgoing, *incoming;
     size_t link_batch_bytes;
-    void *buffer;          /* [link batches][groups][2][n^(dim-1)] SIMD values */
-    MPI_Request *requests; /* [n_outgoing + n_incoming] */
+    void *buffer; /* [link batches][groups][2][n^(dim-1)] SIMD values */
+    /* During a sweep: batches of x that the next batch will read, and that are unlikely to be in
+     * the cache. Entries that are not needed point at the present batch. */
+    const char *cold[3];
+    unsigned clock, *last_read; /* [n_batches], counted in batches worked on */
+    MPI_Request *requests;      /* [n_outgoing + n_incoming] */
     /* Value and outward slope of each mode at either end, in the plan's precision. */
     union {
         double as_double[2][2 * SWI_MAX_N];
@@ -87,7 +91,7 @@ void swi_traces_sweep(swi_trace_plan *plan, int color, swi_refresh refresh, cons
                       swi_batch_work work, void *data);
 
 /* Calls `work` on each batch of a colour, for work that reads no neighbours. */
-void swi_traces_visit(const swi_trace_plan *plan, int color, swi_batch_work work, void *data);
+void swi_traces_visit(swi_trace_plan *plan, int color, swi_batch_work work, void *data);
 
 /* Stands for SWI_REFRESH_ALL when x is zero on all ranks. */
 void swi_traces_clear(swi_trace_plan *plan);

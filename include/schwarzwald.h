@@ -5,6 +5,7 @@
 
 #include "schwarzwald/adapt.h"
 #include "schwarzwald/base.h"
+#include "schwarzwald/bddc.h"
 #include "schwarzwald/checkpoint.h"
 #include "schwarzwald/diffusion.h"
 #include "schwarzwald/field.h"

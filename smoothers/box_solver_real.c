@@ -103,12 +103,14 @@ static void invert_cells(const swi_box_solver *solver, int batch, real factor, c
 
 static void relax_batch(void *data, int batch, int upcoming)
 {
-    (void)upcoming;
     const relaxation *job = data;
     const swi_box_solver *solver = job->solver;
-    const size_t at = (size_t)batch * solver->box->plan->space->layout.block_size;
+    const size_t size = (size_t)solver->box->plan->space->layout.block_size;
+    const size_t at = batch * size, ahead = upcoming * size;
+    const swi_box_job residual = {
+        batch, job->x, job->b + at, solver->residual, {job->b + ahead, job->x + ahead}};
     if (!job->x_is_zero)
-        SWI_REAL(swi_box_batch)(solver->box, batch, job->x, job->b + at, solver->residual);
+        SWI_REAL(swi_box_batch)(solver->box, &residual);
     invert_cells(solver, batch, job->factor, job->x_is_zero ? job->b + at : solver->residual,
                  !job->x_is_zero, job->x + at);
 }

@@ -278,7 +278,7 @@ sw_status SWI_REAL(swi_mapped_diagonalize)(swi_mapped_solver *solver, bool singu
     SW_TRY(allocate_inverse(solver));
     builder b = {solver, solver->mapped, solver->inverse, .singular = singular};
     SW_TRY(start_builder(&b, &scratch));
-    const swi_pass *pass = &b.mapped->geometry->plan->passes[SWI_ALL_COLORS];
+    const swi_batch_list *pass = &b.mapped->geometry->plan->passes[SWI_ALL_COLORS];
     *overshoot = 1;
     for (int i = 0; i < pass->count; i++) {
         const int batch = pass->batches[i];

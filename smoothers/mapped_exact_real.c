@@ -180,7 +180,7 @@ sw_status SWI_REAL(swi_mapped_factorize)(swi_mapped_solver *solver)
     SWI_ALLOC(&inverse->object.pool, inverse->work, 3 * size);
     if (mapped->equation->nodal && mapped->equation->nodal->gain)
         SWI_ALLOC(&inverse->object.pool, inverse->coupling, (size_t)plan->n_batches * size * size);
-    const swi_pass *pass = &plan->passes[SWI_ALL_COLORS];
+    const swi_batch_list *pass = &plan->passes[SWI_ALL_COLORS];
     for (int i = 0; i < pass->count; i++) {
         vreal *blocks = inverse->blocks + pass->batches[i] * per_batch;
         probe_blocks(mapped, inverse, pass->batches[i], blocks);

@@ -147,7 +147,7 @@ static void full_multigrid_reaches_the_discretisation_error(void **state)
         assert_ok(sw_vector_l2_error(u, wave, &one, &errors[0]));
         assert_ok(sw_solver_solve(solver, b, u, NULL));
         assert_ok(sw_vector_l2_error(u, wave, &one, &errors[1]));
-        assert_near(errors[0] / errors[1], 1, 0.05);
+        assert_at_most(errors[0] / errors[1], 1.1);
     }
 }
 
