@@ -8,15 +8,19 @@
     for (int layer = 0; layer < (size); layer += (n) * (stride))                                   \
         for (int line = layer; (line) < layer + (stride); (line)++)
 
+/* Counts to `count`, fully unrolled. The constant bound lets the run-time size unroll too, so that
+ * a line stays in registers at every degree. */
+#define EACH(i, count)                                                                             \
+    SWI_UNROLL                                                                                     \
+    for (int i = 0; (i) < SWI_MAX_N; (i)++)                                                        \
+        if ((i) < (count))
+
 SWI_KERNEL void load_folded(int n, const vreal *in, ptrdiff_t stride, vreal *folded)
 {
-    for (int r = 0; r < n / 2; r++) {
-        const vreal lower = in[r * stride], upper = in[(n - 1 - r) * stride];
-        folded[2 * r] = upper + lower;
-        folded[2 * r + 1] = upper - lower;
+    EACH (i, n) {
+        const vreal lower = in[i / 2 * stride], upper = in[(n - 1 - i / 2) * stride];
+        folded[i] = i % 2 ? upper - lower : i + 1 < n ? upper + lower : lower;
     }
-    if (n % 2)
-        folded[n - 1] = in[n / 2 * stride];
 }
 
 SWI_KERNEL void put(vreal *out, bool add, vreal value)
@@ -26,20 +30,24 @@ SWI_KERNEL void put(vreal *out, bool add, vreal value)
 
 SWI_KERNEL void store_unfolded(int n, const vreal *folded, bool add, vreal *out, ptrdiff_t stride)
 {
-    for (int r = 0; r < n / 2; r++) {
-        put(&out[r * stride], add, folded[2 * r] - folded[2 * r + 1]);
-        put(&out[(n - 1 - r) * stride], add, folded[2 * r] + folded[2 * r + 1]);
+    EACH (i, n) {
+        if (i % 2) {
+            put(&out[i / 2 * stride], add, folded[i - 1] - folded[i]);
+            put(&out[(n - 1 - i / 2) * stride], add, folded[i - 1] + folded[i]);
+        } else if (i + 1 == n) {
+            put(&out[i / 2 * stride], add, folded[i]);
+        }
     }
-    if (n % 2)
-        put(&out[n / 2 * stride], add, folded[n - 1]);
 }
 
 /* The product of a row with the entries of one parity. */
 SWI_KERNEL vreal parity_sum(int n, int parity, const real *row, const vreal *x)
 {
     vreal sum = row[parity] * x[parity];
-    for (int j = parity + 2; j < n; j += 2)
-        sum += row[j] * x[j];
+    EACH (j, n) {
+        if (j > parity && j % 2 == parity)
+            sum += row[j] * x[j];
+    }
     return sum;
 }
 
@@ -60,20 +68,20 @@ SWI_KERNEL void map_line(int n, swi_line_map map, const line_matrix *matrix, ptr
 {
     const int flips = map == SWI_DERIVATIVE || map == SWI_DERIVATIVE_TRANSPOSE;
     vreal x[SWI_MAX_N] = {0}, y[SWI_MAX_N] = {0};
-    if (map == SWI_TO_NODES)
-        for (int i = 0; i < n; i++)
+    if (map == SWI_TO_NODES) {
+        EACH (i, n)
             x[i] = in[i * stride];
-    else
+    } else {
         load_folded(n, in, stride, x);
-    for (int i = 0; i < n; i += 2)
-        y[i] = parity_sum(n, flips, matrix->entries + i * n, x);
-    for (int i = 1; i < n; i += 2)
-        y[i] = parity_sum(n, !flips, matrix->entries + i * n, x);
-    if (map == SWI_TO_MODES)
-        for (int i = 0; i < n; i++)
+    }
+    EACH (i, n)
+        y[i] = parity_sum(n, (i + flips) % 2, matrix->entries + i * n, x);
+    if (map == SWI_TO_MODES) {
+        EACH (i, n)
             out[i * stride] = y[i];
-    else
+    } else {
         store_unfolded(n, y, add, out, stride);
+    }
 }
 
 SWI_KERNEL void transform(int n, swi_line_map map, const swi_mapped_operator *mapped, int dim,
@@ -156,7 +164,7 @@ SWI_KERNEL void take_traces(int n, const swi_mapped_operator *mapped, int axis)
         EACH_LINE (line, n, size, stride) {
             vreal x[SWI_MAX_N] = {0};
             load_folded(n, values + line, stride, x);
-            for (int kind = 0; kind < 2; kind++) {
+            EACH (kind, 2) {
                 const vreal even = parity_sum(n, 0, ends.entries + kind * n, x);
                 const vreal odd = parity_sum(n, 1, ends.entries + kind * n, x);
                 lower[kind * m] = even - odd;
@@ -183,7 +191,7 @@ SWI_KERNEL void lift_traces(int n, const swi_mapped_operator *mapped, int axis)
             const vreal value[2] = {upper[0] + lower[0], upper[0] - lower[0]};
             const vreal slope[2] = {upper[m] + lower[m], upper[m] - lower[m]};
             vreal y[SWI_MAX_N] = {0};
-            for (int i = 0; i < n; i++)
+            EACH (i, n)
                 y[i] = ends.entries[i] * value[i % 2] + ends.entries[n + i] * slope[i % 2];
             store_unfolded(n, y, true, result + line, stride);
             lower++;
