@@ -9,7 +9,6 @@
     "problem title groups constants mesh discretization materials boundary solver adapt output"
 #define FLUXES "sipg nipg iipg ldg cdg br2 brezzi"
 
-#pragma weak radiation_problem
 static const problem_kind *const kinds[] = {&source_problem, &criticality_problem,
                                             &radiation_problem};
 
@@ -32,7 +31,7 @@ static sw_status read_kind(case_file *c)
                          c->root->kind == NODE_NULL ? "the file is empty" : "this is not a case");
     text all_keys = {.memory = c->memory};
     for (int i = 0; i < COUNT(kinds); i++)
-        text_print(&all_keys, "%s ", kinds[i] && kinds[i]->keys ? kinds[i]->keys : "");
+        text_print(&all_keys, "%s ", kinds[i]->keys ? kinds[i]->keys : "");
     node *problem = node_get(c->root, "problem");
     if (!problem) {
         SW_TRY(read_keys(c->root, COMMON_KEYS, text_string(&all_keys)));

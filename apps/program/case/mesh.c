@@ -168,24 +168,21 @@ static sw_status read_hexagons(case_file *c, node *section)
     return node_explain(section, sw_mesh_create_hexagons(&core, &c->mesh.coarse));
 }
 
+/* Physical groups may overlap, so a material takes the most specific name that the case defines. */
 static sw_status match_gmsh_materials(case_file *c, const node *section)
 {
     const node *materials = node_get(c->root, "materials");
+    const sw_mesh *mesh = c->mesh.coarse;
     c->n_materials = c->mesh.info.n_materials;
     c->materials = ARENA_NEW(c->memory, case_material, c->n_materials);
-    for (int i = 0; i < materials->count; i++) {
-        node *entry = materials->items[i];
-        const int index = sw_mesh_find_material(c->mesh.coarse, entry->key);
-        if (index >= 0 && c->materials[index].source)
-            return node_fail(entry, "duplicate material: the mesh also calls it '%s'",
-                             c->materials[index].source->key);
-        if (index >= 0)
-            c->materials[index].source = entry;
+    for (int i = 0; i < c->n_materials; i++) {
+        node **source = &c->materials[i].source;
+        const char *alias = NULL;
+        for (int k = 0; !*source && (alias = sw_mesh_material_alias(mesh, i, k)); k++)
+            *source = node_find(materials, alias);
+        if (!*source)
+            SW_TRY(case_find_material(c, section, sw_mesh_material_name(mesh, i), source));
     }
-    for (int i = 0; i < c->n_materials; i++)
-        if (!c->materials[i].source)
-            SW_TRY(case_find_material(c, section, sw_mesh_material_name(c->mesh.coarse, i),
-                                      &c->materials[i].source));
     return SW_OK;
 }
 

@@ -3,7 +3,6 @@
 #define PROGRAM_CASE_PARTS_H
 
 #include "case/case.h"
-#include <schwarzwald/schwarz.h>
 
 struct schwarz_settings {
     sw_subdomains subdomains;

@@ -2,6 +2,7 @@
 #include "case/parts.h"
 
 #include <limits.h>
+#include <schwarzwald/bddc.h>
 
 #define PRECONDITIONERS "multigrid two_level p0_coarse crz bddc direct none"
 #define ITERATION_KEYS "tolerance max_iterations method restart preconditioner"
@@ -188,7 +189,7 @@ static sw_status create_preconditioner(const case_file *c, sw_operator *a, sw_op
     case PRECONDITIONER_CRZ:
         return sw_crz_create(a, &(sw_crz_options){s->subsolver, s->plain_splitting}, result);
     case PRECONDITIONER_BDDC:
-        return sw_fail(SW_ERROR_INPUT, "bddc is not available");
+        return sw_bddc_create(a, &(sw_bddc_options){.subdomains = s->subdomains}, result);
     case PRECONDITIONER_DIRECT:
         return sw_operator_factorize(a, result);
     case PRECONDITIONER_NONE:

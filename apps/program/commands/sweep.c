@@ -5,6 +5,7 @@
 #include "input/limits.h"
 #include "input/spelling.h"
 #include "output/progress.h"
+#include "radiation/interrupt.h"
 
 #include <math.h>
 #include <string.h>
@@ -122,7 +123,7 @@ sw_status sweep_command(const invocation *call)
         return invocation_fail(call, status);
     node *json = node_create(call->memory, NODE_MAP), *rows = node_add(json, "points", NODE_LIST);
     progress meter = progress_start(call->context, call->quiet);
-    for (int i = 0; i < n_points; i++) {
+    for (int i = 0; i < n_points && interrupt_check(call->context) == SW_OK; i++) {
         status = run_point(call, base, axes, i, n_points, node_add(rows, NULL, NODE_MAP));
         n_failed += status != SW_OK;
         n_refused += status == SW_ERROR_INPUT;
@@ -136,6 +137,7 @@ sw_status sweep_command(const invocation *call)
     else
         node_write_csv(&table, rows);
     SW_TRY(invocation_print(call, &table));
+    SW_TRY(interrupt_check(call->context));
     if (n_refused == n_points)
         return sw_explain(SW_ERROR_INPUT, "every point was refused");
     return n_failed == 0

@@ -2,7 +2,6 @@
 #include "steady/steady.h"
 
 #include <math.h>
-#include <schwarzwald/schwarz.h>
 
 static bool has_result(sw_status status)
 {
