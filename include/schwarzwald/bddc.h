@@ -18,13 +18,15 @@ typedef struct sw_bddc_options {
 } sw_bddc_options;
 
 /* Collective. BDDC as a symmetric preconditioner for the whole of `a`: a diffusion operator with a
- * symmetric flux, on Qp or on simplices. Groups must be coupled symmetrically or not at all, and
- * the reaction must be semidefinite. The result does not depend on the number of ranks. */
+ * symmetric flux, on Qp or on simplices. The reaction must be semidefinite. A coupling between
+ * groups that is not symmetric is left out of it, for GMRES to make up. The result does not depend
+ * on the number of ranks. */
 SW_API sw_status sw_bddc_create(sw_operator *a, const sw_bddc_options *options,
                                 sw_operator **result);
 
 /* The same method on the subdomains' interface alone, where A x = b becomes S y = g. Below, `bddc`
- * comes from sw_bddc_create(), and sw_operator_create_vector() on S gives vectors for y and g. */
+ * comes from sw_bddc_create(), and sw_operator_create_vector() on S gives vectors for y and g.
+ * These calls need a symmetric A. */
 
 /* Collective. The Schur complement S, and the preconditioner for it. */
 SW_API sw_status sw_bddc_create_interface(sw_operator *bddc, sw_operator **schur,
@@ -33,7 +35,7 @@ SW_API sw_status sw_bddc_create_interface(sw_operator *bddc, sw_operator **schur
 /* Collective. g from b. */
 SW_API sw_status sw_bddc_condense(sw_operator *bddc, const sw_vector *b, sw_vector *g);
 
-/* Collective. x from b and y. */
+/* Collective. x from b and y; x may be b. */
 SW_API sw_status sw_bddc_expand(sw_operator *bddc, const sw_vector *b, const sw_vector *y,
                                 sw_vector *x);
 

@@ -8,7 +8,7 @@
 #include <stdio.h>
 #include <string.h>
 
-static const study *const studies[] = {&p0_coarse_study, &schwarz_study, &crz_study,
+static const study *const studies[] = {&p0_coarse_study, &schwarz_study, &crz_study, &bddc_study,
                                        &multigroup_study};
 
 typedef struct request {
