@@ -22,7 +22,7 @@ mesh:
         2 2 1 1 1 4 4 . .
         1 1 1 4 4 4 . . .
         4 4 4 4 . . . . .
-discretization: {degree: 5}
+discretization: {degree: 3}
 
 materials:
   1:

@@ -12,7 +12,7 @@ mesh:
     dx: [10, 20, 20, 20, 20, 20, 20, 20, 20]
     dy: [10, 20, 20, 20, 20, 20, 20, 20, 20]
     # The flux is smooth along z between the reflectors and the rod tips.
-    dz: [20, 20, 120, 120, 60, 20, 20]
+    dz: [20, 30, 115, 115, 50, 30, 20]
     layers: [bottom, fuel, fuel, fuel, rodded, rodded, top]
     maps:
       bottom: |
@@ -55,7 +55,7 @@ mesh:
         4 4 4 4 4 4 4 . .
         4 4 4 4 4 4 . . .
         4 4 4 4 . . . . .
-discretization: {degree: 5}
+discretization: {degree: 3}
 
 materials:
   1:

@@ -21,7 +21,7 @@ mesh:
         1 6 4 4 7 7 . . .
         4 4 7 7 7 . . . .
         7 7 7 . . . . . .
-discretization: {degree: 5}
+discretization: {degree: 3}
 
 # scatter[from][to]
 materials:

@@ -110,7 +110,7 @@ class Fission(ProgramTest):
         power = self.solve(case)["power"]
         self.assertEqual([[value > 0 for value in row] for row in power], [[1, 1], [0, 1, 0], [1, 1]])
         self.assertAlmostEqual(sum(map(sum, power)), 5, 9)
-        self.assertAlmostEqual(power[0][0], power[2][1], 5)
+        self.assertAlmostEqual(power[0][0], power[0][1], 5)
 
 
 class Adaptivity(ProgramTest):

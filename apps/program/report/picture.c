@@ -40,6 +40,11 @@ static void draw_pixels(text *page, const char *attributes, const raster *grid,
     text_print(page, "'/>");
 }
 
+static bool differ(double a, double b)
+{
+    return a != b && !(isnan(a) && isnan(b));
+}
+
 /* Marks the pixels whose right or lower neighbour has another label, and returns their share. */
 static double find_edges(const raster *grid, const double *labels, uint8_t *pixels)
 {
@@ -48,8 +53,7 @@ static double find_edges(const raster *grid, const double *labels, uint8_t *pixe
     for (int i = 0; i < n_pixels; i++) {
         const int right = (i + 1) % grid->width > 0 ? i + 1 : i;
         const int below = i + grid->width < n_pixels ? i + grid->width : i;
-        pixels[i] =
-            islessgreater(labels[i], labels[right]) || islessgreater(labels[i], labels[below]);
+        pixels[i] = differ(labels[i], labels[right]) || differ(labels[i], labels[below]);
         edges += pixels[i];
         inside += !isnan(labels[i]);
     }
