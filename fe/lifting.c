@@ -15,7 +15,7 @@ struct swi_lifting {
     /* [n_points][size] the lifting of a unit jump at each point of a piece */
     double *point_liftings[SWI_MAX_PIECES];
     /* Liftings of all shape functions, [size][n] each: */
-    double *own[SWI_MAX_FACES];     /* the cell's own, from one face */
+    double *own[SWI_MAX_PIECES];    /* the cell's own, from one piece */
     double *total;                  /* their sum */
     double *across[SWI_MAX_PIECES]; /* those of the neighbour on a piece */
     double *weighted, *tile, *work;
@@ -67,8 +67,6 @@ sw_status swi_lifting_create(swi_scheme *scheme, swi_lifting **result)
     SWI_ALLOC(pool, lifting->weighted, size * n);
     SWI_ALLOC(pool, lifting->tile, n * n);
     SWI_ALLOC(pool, lifting->work, size * loop->cell_rule.n_points);
-    for (int face = 0; face < loop->forest->n_faces; face++)
-        SWI_ALLOC(pool, lifting->own[face], size * n);
     *result = sw_retain(lifting);
     return SW_OK;
 }
@@ -122,6 +120,7 @@ static sw_status lift_piece(swi_lifting *lifting, int k)
     const int n = lifting->n, size = lifting->size, m = piece->n_points;
     if (!lifting->across[k]) {
         SWI_ALLOC(&lifting->object.pool, lifting->point_liftings[k], m * size);
+        SWI_ALLOC(&lifting->object.pool, lifting->own[k], size * n);
         SWI_ALLOC(&lifting->object.pool, lifting->across[k], size * n);
     }
     const double *values = piece->sides[0].shapes->values;
@@ -135,7 +134,10 @@ static sw_status lift_piece(swi_lifting *lifting, int k)
     double *points = lifting->point_liftings[k];
     memset(points, 0, sizeof(double) * m * size);
     swi_add_product(m, size, size, 1, lifting->work, lifting->root, points);
-    swi_add_product(size, n, m, 1, points, values, lifting->own[piece->sides[0].face]);
+    memset(lifting->own[k], 0, sizeof(double) * size * n);
+    swi_add_product(size, n, m, 1, points, values, lifting->own[k]);
+    for (int i = 0; i < size * n; i++)
+        lifting->total[i] += lifting->own[k][i];
     if (face->n_sides == 2) {
         memset(lifting->across[k], 0, sizeof(double) * size * n);
         swi_add_product(size, n, m, -1, points, piece->sides[1].shapes->values, lifting->across[k]);
@@ -150,24 +152,31 @@ sw_status swi_lifting_compute(swi_lifting *lifting, int group)
     lifting->group = group;
     lifting->factors = swi_scheme_lifting_factors(lifting->scheme);
     SW_TRY(find_root(lifting));
-    for (int face = 0; face < loop->forest->n_faces; face++)
-        memset(lifting->own[face], 0, count * sizeof(double));
+    memset(lifting->total, 0, count * sizeof(double));
     for (int k = 0; k < loop->n_pieces; k++)
         if (swi_scheme_has_flux(lifting->scheme, k))
             SW_TRY(lift_piece(lifting, k));
-    memset(lifting->total, 0, count * sizeof(double));
-    for (int face = 0; face < loop->forest->n_faces; face++)
-        for (size_t i = 0; i < count; i++)
-            lifting->total[i] += lifting->own[face][i];
     return SW_OK;
 }
 
-/* What the form pairs with any lifting from one face, for the cell's own shape functions. */
-static const double *own_partner(swi_lifting *lifting, int face)
+/* The pieces of a hanging face are lifted one by one. Their number times the sum of their squares
+ * bounds the square of the face's lifting. */
+static double piece_factor(const swi_lifting *lifting, int piece)
 {
+    const swi_mesh_loop *loop = lifting->scheme->loop;
+    int count = 0;
+    for (int k = 0; k < loop->n_pieces; k++)
+        count += loop->pieces[k].sides[0].face == loop->pieces[piece].sides[0].face;
+    return count * lifting->factors.each;
+}
+
+/* What the form pairs with any lifting from one piece, for the cell's own shape functions. */
+static const double *own_partner(swi_lifting *lifting, int piece)
+{
+    const double each = piece_factor(lifting, piece);
     for (int i = 0; i < lifting->size * lifting->n; i++)
-        lifting->weighted[i] = lifting->factors.whole * lifting->total[i] +
-                               lifting->factors.each * lifting->own[face][i];
+        lifting->weighted[i] =
+            lifting->factors.whole * lifting->total[i] + each * lifting->own[piece][i];
     return lifting->weighted;
 }
 
@@ -200,8 +209,7 @@ static sw_status emit_neighbor(swi_lifting *lifting, int k, swi_tile_sink sink)
     SW_TRY(emit_pair(lifting, (int[2]){sides[0].cell, sides[1].cell}, 1, lifting->weighted,
                      lifting->across[k], sink));
     for (int l = 0; l <= k; l++) {
-        const bool same_face = pieces[l].sides[0].face == sides[0].face;
-        const double scale = lifting->factors.whole + (same_face ? lifting->factors.each : 0);
+        const double scale = lifting->factors.whole + (l == k ? piece_factor(lifting, k) : 0);
         if (scale != 0 && lifts_neighbor(lifting, l))
             SW_TRY(emit_pair(lifting, (int[2]){pieces[l].sides[1].cell, sides[1].cell}, scale,
                              lifting->across[l], lifting->across[k], sink));
@@ -212,14 +220,11 @@ static sw_status emit_neighbor(swi_lifting *lifting, int k, swi_tile_sink sink)
 sw_status swi_lifting_add_tiles(swi_lifting *lifting, double *diagonal, swi_tile_sink sink)
 {
     const swi_mesh_loop *loop = lifting->scheme->loop;
-    for (int k = 0, last_face = -1; k < loop->n_pieces; k++) {
-        const int face = loop->pieces[k].sides[0].face;
+    for (int k = 0; k < loop->n_pieces; k++) {
         if (!swi_scheme_has_flux(lifting->scheme, k))
             continue;
-        if (face != last_face)
-            swi_add_product(lifting->n, lifting->n, lifting->size, 1, own_partner(lifting, face),
-                            lifting->own[face], diagonal);
-        last_face = face;
+        swi_add_product(lifting->n, lifting->n, lifting->size, 1, own_partner(lifting, k),
+                        lifting->own[k], diagonal);
         if (lifts_neighbor(lifting, k))
             SW_TRY(emit_neighbor(lifting, k, sink));
     }
@@ -237,8 +242,7 @@ void swi_lifting_add_load(swi_lifting *lifting, int piece, const double *data, i
     swi_add_product(1, lifting->size, region->n_points, 1, data, lifting->point_liftings[piece],
                     lifted);
     if (across < 0)
-        swi_add_product(1, lifting->n, lifting->size, 1, lifted,
-                        own_partner(lifting, region->sides[0].face), load);
+        swi_add_product(1, lifting->n, lifting->size, 1, lifted, own_partner(lifting, piece), load);
     else
         swi_add_product(1, lifting->n, lifting->size, lifting->factors.whole, lifted,
                         lifting->across[across], load);

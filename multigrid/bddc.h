@@ -49,7 +49,8 @@ typedef struct swi_bddc_link {
     int64_t labels[2], cells[2];
     int other_host, other_face;
     bool uses_other; /* the form of side 0 reaches the trace of side 1 */
-    /* D of side 0, [groups], then the integral of the numerical trace, [2][groups][n_shapes]. */
+    /* How firmly side 0 holds each side's trace, [2][groups]; then the integral of the numerical
+     * trace, [2][groups][n_shapes]. */
     double numbers[];
 } swi_bddc_link;
 

@@ -55,7 +55,7 @@ static const swi_bddc_link *integrate_trace(const swi_bddc_setup *setup, int p, 
         for (int s = 0; s < 2; s++) {
             const int *index =
                 draft->index + (swi_bddc_find_cell(draft, found->cells[s]) * groups + group) * n;
-            const double *integral = found->numbers + groups + (s * groups + group) * n;
+            const double *integral = found->numbers + 2 * groups + (s * groups + group) * n;
             for (int i = 0; i < n; i++)
                 if (index[i] >= part->n_interior)
                     row[index[i] - part->n_interior] += integral[i];

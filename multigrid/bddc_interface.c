@@ -40,14 +40,19 @@ static void describe_link(const swi_bddc_setup *setup, int k, swi_bddc_link *lin
     link->other_host = setup->subdomains->host[piece->sides[1].cell];
     link->other_face = piece->sides[1].face;
     link->uses_other = swi_scheme_uses_piece(scheme, k);
-    memcpy(link->numbers, scheme->mean_diffusion, groups * sizeof(double));
+    for (int g = 0; g < groups; g++) {
+        /* Harmonic weights loosen the better conductor's hold on the other's trace. */
+        const double hold = fmin(1, 2 * scheme->faces[k].weights[0][g * piece->n_points]);
+        link->numbers[g] = scheme->mean_diffusion[g];
+        link->numbers[groups + g] = hold * hold * scheme->mean_diffusion[g];
+    }
     for (int s = 0; s < 2; s++) {
         link->labels[s] = setup->subdomains->label[piece->sides[s].cell];
         link->cells[s] = swi_global_cell(scheme->loop->forest, piece->sides[s].cell);
         /* A side has the weight in the trace that the other has in the flux. */
         const double *weights = scheme->faces[k].weights[1 - s];
         for (int g = 0; g < groups; g++) {
-            double *integral = link->numbers + groups + (s * groups + g) * n;
+            double *integral = link->numbers + 2 * groups + (s * groups + g) * n;
             for (int q = 0; q < piece->n_points; q++)
                 for (int i = 0; i < n; i++)
                     integral[i] += piece->weights[q] * weights[g * piece->n_points + q] *
@@ -93,7 +98,7 @@ static sw_status collect_links(swi_bddc_setup *setup, size_t *n_links)
     SWI_SCRATCH(scratch);
     const sw_space *space = setup->bddc->space;
     outbox out = {.size = sizeof(swi_bddc_link) +
-                          (space->groups + 2 * (size_t)space->layout.block_size) * sizeof(double)};
+                          2 * (size_t)(space->groups + space->layout.block_size) * sizeof(double)};
     for (int cell = 0; cell < space->forest->n_cells; cell++)
         if (touches_interface(setup->subdomains, cell))
             SW_TRY(post_links(setup, cell, &scratch, &out));
@@ -164,7 +169,7 @@ static sw_status mark_used(const swi_bddc_setup *setup, swi_bddc_draft *draft, c
             const size_t cell = swi_bddc_find_cell(draft, link->cells[s]);
             double *diffusion = all->diffusion + (first + cell) * groups;
             for (size_t g = 0; g < groups; g++)
-                diffusion[g] = fmax(diffusion[g], link->numbers[g]);
+                diffusion[g] = fmax(diffusion[g], link->numbers[s * groups + g]);
             for (size_t i = 0; s == 1 && i < size; i++)
                 if (swi_element_touches_face(element, (int)i % element->n_shapes, link->other_face))
                     draft->index[cell * size + i] = 0;

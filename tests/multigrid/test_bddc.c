@@ -134,7 +134,7 @@ static void single_cells_and_constants_make_valid_subdomains(void **state)
         for (int cells = 1; cells <= 4; cells *= 4) {
             const problem p = {{2, .counts = {1, 1}, .periodic = {true}, .refine = 2},
                                {.degree = degree},
-                               {1, &LAPLACE, 1, &DIRICHLET},
+                               {1, &LAPLACE, 1, .boundaries = &DIRICHLET},
                                {.subdomains.cells = cells}};
             const sw_spectrum spectrum = spectrum_of(world, &p);
             assert_near(spectrum.lambda_min, 1, 1e-3);
@@ -166,8 +166,8 @@ static int count_on_cubes(board b)
     assert_ok(sw_mesh_create_box(&(sw_box){3, .cells = {n, n, n}}, &mesh));
     assert_ok(sw_forest_create(world, mesh, 0, &forest));
     assert_ok(sw_space_create(forest, &(sw_space_options){.degree = 1}, &space));
-    assert_ok(
-        sw_diffusion_create_operator(space, &(sw_diffusion){1, &material, 1, &DIRICHLET}, &a));
+    assert_ok(sw_diffusion_create_operator(
+        space, &(sw_diffusion){1, &material, 1, .boundaries = &DIRICHLET}, &a));
     return count_iterations(a, &(sw_bddc_options){.subdomains.counts = {b.n, b.n, b.n}});
 }
 
@@ -181,11 +181,38 @@ static void counts_level_off_in_3d_also_with_jumps(void **state)
     }
 }
 
+static void every_flux_is_robust_to_jumps_between_subdomains(void **state)
+{
+    (void)state;
+    SW_AUTO sw_mesh *mesh = NULL;
+    SW_AUTO sw_forest *forest = NULL;
+    SW_AUTO sw_space *space = NULL;
+    board b = {4, 1e6};
+    const sw_material material = {.diffusion = {.function = checkerboard, .data = &b}};
+    assert_ok(sw_mesh_create_box(&(sw_box){2, .cells = {16, 16}}, &mesh));
+    assert_ok(sw_forest_create(world, mesh, 0, &forest));
+    assert_ok(sw_space_create(forest, &(sw_space_options){.degree = 2}, &space));
+    for (size_t i = 0; i < 2 * SWI_COUNT(SYMMETRIC_FLUXES); i++) {
+        const sw_discretization scheme = {SYMMETRIC_FLUXES[i / 2], .plain_averages = i % 2};
+        SW_AUTO sw_operator *a = NULL;
+        SW_AUTO sw_operator *bddc = NULL;
+        sw_spectrum spectrum = {0};
+        assert_ok(sw_diffusion_create_operator(
+            space, &(sw_diffusion){1, &material, 1, &DIRICHLET, .discretization = scheme}, &a));
+        assert_ok(sw_bddc_create(a, &(sw_bddc_options){.subdomains.counts = {4, 4}}, &bddc));
+        assert_ok(
+            sw_spectrum_extremes(a, bddc, &(sw_spectrum_options){.tolerance = 1e-3}, &spectrum));
+        assert_at_most(spectrum.lambda_max, 20);
+    }
+}
+
 static void scattering_is_preconditioned_group_by_group(void **state)
 {
     (void)state;
     const sw_material material = {.diffusion.value = 1, .scatter.values = (double[]){0, 20, 1, 0}};
-    const problem p = {{2, .refine = 2}, {2, 2}, .equation = {1, &material, 1, &DIRICHLET}};
+    const problem p = {{2, .refine = 2},
+                       {.degree = 2, .groups = 2},
+                       .equation = {1, &material, 1, .boundaries = &DIRICHLET}};
     SW_AUTO sw_operator *a = discretize(world, &p);
     SW_AUTO sw_operator *bddc = NULL;
     sw_operator *schur = NULL, *preconditioner = NULL;
@@ -236,6 +263,7 @@ int main(void)
         cmocka_unit_test(the_interface_system_solves_the_whole),
         cmocka_unit_test(single_cells_and_constants_make_valid_subdomains),
         cmocka_unit_test(counts_level_off_in_3d_also_with_jumps),
+        cmocka_unit_test(every_flux_is_robust_to_jumps_between_subdomains),
         cmocka_unit_test(scattering_is_preconditioned_group_by_group),
         cmocka_unit_test(invalid_combinations_are_refused_with_the_reason),
         cmocka_unit_test(allocation_failures_are_reported),

@@ -32,6 +32,9 @@ static const study_key keys[] = {
 enum { EXTRA_LOAD_POINTS = 6, MAX_STEPS = 2000 };
 static const double RESIDUAL_REDUCTION = 1e-10;
 
+/* Eigenvalues crowd at 1, so that each further digit of the least one takes thrice the steps. */
+static const sw_spectrum_options LANCZOS = {.tolerance = 2e-5};
+
 /* Each callback's data is the configuration's values. */
 
 static void checkerboard(const double x[3], double *values, void *data)
@@ -141,7 +144,13 @@ static sw_status compute(study_configuration *configuration)
     SW_TRY(sw_bddc_create_interface(bddc, &schur, &preconditioner));
     if (study_wants(configuration, "iterations") || study_wants(configuration, "l2_error"))
         SW_TRY(solve(configuration, a, bddc, schur, preconditioner));
-    return study_measure_spectrum(configuration, schur, preconditioner);
+    if (!study_wants(configuration, "lambda_max"))
+        return SW_OK;
+    sw_spectrum spectrum;
+    SW_TRY(sw_spectrum_extremes(schur, preconditioner, &LANCZOS, &spectrum));
+    node_add_number(configuration->results, "lambda_min", spectrum.lambda_min);
+    node_add_number(configuration->results, "lambda_max", spectrum.lambda_max);
+    return SW_OK;
 }
 
 const study bddc_study = {"bddc",      "BDDC for five symmetric fluxes (Diosady and Darmofal)",
