@@ -4,7 +4,11 @@
  * of conjugate gradients.
  *
  * Residuals are made orthogonal to A V and not to V. The Ritz values are then those of F A^-1, and
- * stay bounded where strong scattering makes V^T A V singular. */
+ * stay bounded where strong scattering makes V^T A V singular.
+ *
+ * The modes of a large core lie so close that even the exact inverse of A needs some fifty steps.
+ * So once k is roughly known, the preconditioner is rebuilt for A - F / k' with k' a little above
+ * it: Wielandt's shift, at no risk to the answer since it is only in the preconditioner. */
 #include "core/ritz.h"
 #include "core/solver.h"
 
@@ -17,12 +21,25 @@ enum { DEFAULT_SEARCH = 6, SMALLEST_SEARCH = 3 };
 static const double NEARLY_EXACT = 1e-10;
 enum { PATIENCE = 12 };
 
+/* The shift waits for this residual, and k' exceeds k by it and by the margin, which keeps the
+ * coarse levels subcritical too. */
+static const double SHIFT_BELOW = 0.05, SHIFT_MARGIN = 0.025;
+
+/* A shift is tried after a step that gains less than the first factor, and is given up if so many
+ * steps in a row gain less than the second. */
+static const double SLOW_STEP = 0.4, TRIAL_GAIN = 0.2;
+enum { TRIAL_STEPS = 6 };
+
 typedef struct davidson {
     sw_solver *solver;
     sw_operator *fission;
     int capacity, iterations;
     sw_vector *v[SWI_MAX_SEARCH], *av[SWI_MAX_SEARCH], *fv[SWI_MAX_SEARCH];
     swi_ritz ritz;
+    bool may_shift;
+    sw_operator *shifted; /* the preconditioner in use, or NULL for the solver's */
+    int trial_end;        /* the iteration by which the residual must be below `trial_target` */
+    double trial_target;
 } davidson;
 
 /* Collective. Provides the three vectors of one place in the search space. */
@@ -110,21 +127,56 @@ static sw_status begin(davidson *d, const sw_vector *x, double *residual)
     return form_residual(d, residual);
 }
 
+/* Collective. A shifted operator whose coarse level is singular just goes without. */
+static sw_status start_shift(davidson *d, double residual)
+{
+    sw_operator *a = d->solver->a, *plain = d->solver->preconditioner;
+    SW_AUTO sw_operator *shifted_a = NULL;
+    const double k = d->ritz.k * (1 + SHIFT_MARGIN + residual);
+    SW_TRY(sw_context_agree(d->solver->context, a->problem_methods->shift(a, k, &shifted_a)));
+    const sw_status status = shifted_a ? plain->rebuild(plain, shifted_a, &d->shifted) : SW_OK;
+    d->solver->clock = swi_now();
+    return status == SW_ERROR_NUMERICAL ? SW_OK : status;
+}
+
+/* Collective. Starts or ends the shift after a step from one residual to the next. */
+static sw_status review_shift(davidson *d, int iteration, double before, double residual)
+{
+    const bool slow =
+        residual > SLOW_STEP * before && residual > 100 * d->solver->options.tolerance;
+    if (d->may_shift && slow && residual < SHIFT_BELOW && d->ritz.k > 0) {
+        d->may_shift = false;
+        SW_TRY(start_shift(d, residual));
+    } else if (iteration < d->trial_end) {
+        return SW_OK;
+    } else if (residual > d->trial_target) {
+        sw_release_at(&d->shifted);
+    }
+    d->trial_end = iteration + TRIAL_STEPS;
+    d->trial_target = TRIAL_GAIN * residual;
+    return SW_OK;
+}
+
 /* Collective. Iterates until the recurrence's residual meets the target or can fall no further. */
-static sw_status search(davidson *d, double target, sw_vector *x)
+static sw_status search(davidson *d, double residual, double target, sw_vector *x)
 {
     swi_ritz *ritz = &d->ritz;
     swi_round round = {.load_norm = 1, .target = target, .iterations = d->iterations};
     double best = INFINITY;
     for (int idle = 0; idle < PATIENCE;) {
-        double residual = 0;
-        SW_TRY(swi_solver_precondition(d->solver, d->av[ritz->n], d->v[ritz->n]));
+        const double before = residual;
+        if (d->shifted)
+            SW_TRY(swi_solver_apply(d->solver, "preconditioner", d->shifted, d->av[ritz->n],
+                                    d->v[ritz->n]));
+        else
+            SW_TRY(swi_solver_precondition(d->solver, d->av[ritz->n], d->v[ritz->n]));
         SW_TRY(admit(d));
         const bool useful = swi_ritz_solve(ritz);
         ritz->n -= !useful;
         SW_TRY(form_residual(d, &residual));
         if (!swi_round_continues(d->solver, &round, residual) || !useful)
             break;
+        SW_TRY(review_shift(d, round.iterations, before, residual));
         idle = residual < best || best > NEARLY_EXACT ? 0 : idle + 1;
         best = fmin(best, residual);
     }
@@ -170,7 +222,7 @@ static sw_status find_mode(davidson *d, sw_vector *x, sw_solver_report *report)
     double target = options->tolerance;
     while (report->residual > options->tolerance && report->outcome == SW_OUTCOME_CONVERGED) {
         const double before = report->residual;
-        SW_TRY(search(d, fmax(target, attainable), x));
+        SW_TRY(search(d, before, fmax(target, attainable), x));
         SW_TRY(begin(d, x, &report->residual));
         if (report->residual <= options->tolerance)
             break;
@@ -200,7 +252,10 @@ static sw_status solve(sw_solver *solver, sw_operator *fission, sw_vector *x, do
     d->solver = solver;
     d->fission = fission;
     d->capacity = SWI_MIN(SWI_MAX(restart, SMALLEST_SEARCH), SWI_MAX_SEARCH);
+    d->may_shift = solver->preconditioner && solver->preconditioner->rebuild &&
+                   solver->a->problem_methods && solver->a->problem_methods->shift;
     const sw_status status = find_mode(d, x, report);
+    sw_release(d->shifted);
     *k = d->ritz.k;
     return status;
 }

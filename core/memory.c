@@ -5,12 +5,13 @@
 #include <string.h>
 #include <sys/mman.h>
 
-enum { ALIGNMENT = 64, PAGE = 4096, HUGE_PAGE = 2 << 20 };
+enum { ALIGNMENT = 64, HUGE_PAGE = 2 << 20 };
 
 /* Stands just before the memory that it describes. */
 struct swi_block {
     struct swi_block *next, *previous;
     void *allocation;
+    size_t mapped_bytes; /* 0 if it is from the heap */
 };
 
 static _Thread_local int64_t allocations_to_failure;
@@ -22,11 +23,27 @@ int64_t swi_fail_allocation(int64_t count)
     return remaining;
 }
 
-static void *allocate(size_t count, size_t size, size_t extra)
+static void *map_zeros(size_t bytes)
+{
+    void *memory = mmap(NULL, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    return memory == MAP_FAILED ? NULL : memory;
+}
+
+static void free_block(struct swi_block block)
+{
+    if (block.mapped_bytes > 0)
+        munmap(block.allocation, block.mapped_bytes);
+    else
+        free(block.allocation);
+}
+
+static void *allocate(size_t count, size_t size, size_t extra, bool mapped)
 {
     const bool injected = allocations_to_failure > 0 && --allocations_to_failure == 0;
     const bool overflows = size != 0 && count > (SIZE_MAX / 2 - extra) / size;
-    void *memory = injected || overflows ? NULL : calloc(1, count * size + extra);
+    void *memory = injected || overflows ? NULL
+                   : mapped              ? map_zeros(count * size + extra)
+                                         : calloc(1, count * size + extra);
     if (!memory)
         sw_fail(SW_ERROR_MEMORY, "out of memory: could not allocate %.3g MB",
                 (double)count * (double)size * 1e-6);
@@ -38,19 +55,32 @@ static char *align(char *address, size_t alignment)
     return address + (alignment - (uintptr_t)address % alignment) % alignment;
 }
 
+/* First touches and TLB misses on small pages cost as much as several sweeps over a vector, so
+ * large arrays start on a huge page. Different offsets keep them out of each other's cache sets. */
+static char *place_on_huge_pages(char *allocation, size_t bytes)
+{
+    enum { OFFSETS = 32, OFFSET_STEP = 33 * ALIGNMENT };
+    char *first_page = align(allocation, HUGE_PAGE);
+    const size_t offset = (1 + swi_hash((uintptr_t)allocation) % OFFSETS) * OFFSET_STEP;
+#ifdef MADV_HUGEPAGE
+    madvise(first_page, (bytes + HUGE_PAGE / 2) / HUGE_PAGE * HUGE_PAGE, MADV_HUGEPAGE);
+#endif
+    return first_page + offset;
+}
+
 void *swi_pool_alloc(swi_pool *pool, size_t count, size_t size)
 {
-    char *allocation = allocate(count, size, sizeof(struct swi_block) + ALIGNMENT);
+    const bool large = size != 0 && count >= HUGE_PAGE / 2 / size;
+    char *allocation =
+        allocate(count, size, large ? 2 * HUGE_PAGE : sizeof(struct swi_block) + ALIGNMENT, large);
     if (!allocation)
         return NULL;
-    char *memory = align(allocation + sizeof(struct swi_block), ALIGNMENT);
-#ifdef MADV_HUGEPAGE
-    /* First touches and TLB misses on small pages cost as much as several sweeps over a vector. */
-    if (count * size >= 2 * (size_t)HUGE_PAGE)
-        madvise(align(memory, PAGE), count * size - PAGE, MADV_HUGEPAGE);
-#endif
+    char *memory = large ? place_on_huge_pages(allocation, count * size)
+                         : align(allocation + sizeof(struct swi_block), ALIGNMENT);
     struct swi_block *block = (struct swi_block *)memory - 1;
-    *block = (struct swi_block){.next = pool->blocks, .allocation = allocation};
+    *block = (struct swi_block){.next = pool->blocks,
+                                .allocation = allocation,
+                                .mapped_bytes = large ? count * size + 2 * HUGE_PAGE : 0};
     if (pool->blocks)
         pool->blocks->previous = block;
     pool->blocks = block;
@@ -68,15 +98,15 @@ void swi_pool_free(swi_pool *pool, void *memory)
         block->previous->next = block->next;
     else
         pool->blocks = block->next;
-    free(block->allocation);
+    free_block(*block);
 }
 
 void swi_pool_clear(swi_pool *pool)
 {
     while (pool->blocks) {
-        void *allocation = pool->blocks->allocation;
-        pool->blocks = pool->blocks->next;
-        free(allocation);
+        const struct swi_block block = *pool->blocks;
+        pool->blocks = block.next;
+        free_block(block);
     }
 }
 
@@ -97,7 +127,7 @@ void *swi_pool_grow(swi_pool *pool, void *memory, size_t *capacity, size_t neede
 
 void *swi_object_new(size_t size, void (*destroy)(void *self))
 {
-    swi_object *object = allocate(1, size, 0);
+    swi_object *object = allocate(1, size, 0, false);
     if (object)
         *object = (swi_object){.references = 1, .destroy = destroy};
     return object;

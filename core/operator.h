@@ -31,6 +31,8 @@ typedef struct swi_problem_methods {
                               sw_operator **result);
     sw_status (*assemble)(sw_operator *a, swi_matrix **result);
     sw_status (*load)(sw_operator *a, swi_load_parts parts, sw_vector *b);
+    /* A - F / k for the left side of a criticality problem, or NULL if that would not pay. */
+    sw_status (*shift)(sw_operator *a, double k, sw_operator **result);
 } swi_problem_methods;
 
 typedef struct swi_operator_methods {
@@ -50,6 +52,8 @@ struct sw_operator {
     void *problem;                              /* likewise counted; may be NULL */
     swi_matrix *matrix;                         /* if it is stored as one */
     swi_null_space *null_space;                 /* if it is known to be singular */
+    /* Collective. Of a preconditioner: the same method for another operator. May be NULL. */
+    sw_status (*rebuild)(sw_operator *self, sw_operator *a, sw_operator **result);
     const char *kernel;
     bool symmetric;
     const char

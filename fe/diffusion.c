@@ -79,7 +79,25 @@ static sw_status load(sw_operator *a, swi_load_parts parts, sw_vector *b)
     return parts & SWI_LOAD_SOURCES ? swi_equation_add_sources(equation, b) : SW_OK;
 }
 
-static const swi_problem_methods problem_methods = {rediscretize, assemble, load};
+/* Fission fills the upper triangle of the group coupling, which costs the cell solvers
+ * groups^2 / 3 operations an unknown. */
+static sw_status shift(sw_operator *a, double k, sw_operator **result)
+{
+    enum { MOST_GROUPS = 16 };
+    const swi_equation *plain = a->problem;
+    if (!plain->input.criticality || plain->nodal || plain->groups > MOST_GROUPS)
+        return SW_OK;
+    sw_diffusion input = plain->input;
+    input.criticality = false;
+    SW_AUTO swi_equation *equation = NULL;
+    SW_TRY(swi_equation_create(plain->space, &input, k, &equation));
+    SW_TRY(create_operator(equation, SWI_DOUBLE, result));
+    (*result)->anisotropy = a->anisotropy;
+    (*result)->float_is_safe = a->float_is_safe;
+    return SW_OK;
+}
+
+static const swi_problem_methods problem_methods = {rediscretize, assemble, load, shift};
 
 sw_status swi_operator_equation(const sw_operator *a, swi_equation **result)
 {
@@ -92,7 +110,7 @@ sw_status swi_operator_equation(const sw_operator *a, swi_equation **result)
 static sw_status create_finest(sw_space *space, const sw_diffusion *input, sw_operator **result)
 {
     SW_AUTO swi_equation *equation = NULL;
-    SW_TRY(swi_equation_create(space, input, &equation));
+    SW_TRY(swi_equation_create(space, input, 1, &equation));
     SW_TRY(create_operator(equation, SWI_DOUBLE, result));
     SW_TRY(swi_equation_survey(equation, *result));
     (*result)->float_is_safe &= !(*result)->matrix;

@@ -316,7 +316,8 @@ static sw_status decide_symmetry(swi_equation *equation)
     return SW_OK;
 }
 
-sw_status swi_equation_create(sw_space *space, const sw_diffusion *input, swi_equation **result)
+sw_status swi_equation_create(sw_space *space, const sw_diffusion *input, double k,
+                              swi_equation **result)
 {
     *result = NULL;
     SWI_REQUIRE(input, "the equation is NULL");
@@ -324,6 +325,7 @@ sw_status swi_equation_create(sw_space *space, const sw_diffusion *input, swi_eq
     SW_AUTO swi_equation *equation = NULL;
     SWI_NEW(equation, destroy_equation);
     equation->input = *input;
+    equation->k = k;
     equation->input.nodal = NULL;
     SW_TRY(attach_space(equation, space));
     SWI_ALLOC(&equation->object.pool, equation->coupled, space->groups * space->groups);

@@ -34,11 +34,13 @@ typedef struct swi_equation {
     double *node_diffusion;      /* [cells][groups][n_nodes] */
     double *face_diffusion;      /* [cells][faces][groups][Gauss points of a face]; boxes only */
     double *penalty_factors;     /* see swi_equation_penalty_factors() */
+    double k;                    /* divides the fission in the reaction; 1 unless shifted */
     struct swi_equation *origin; /* on a multigrid level, the equation that owns `input` */
 } swi_equation;
 
 /* Collective. Checks and copies the input. */
-sw_status swi_equation_create(sw_space *space, const sw_diffusion *input, swi_equation **result);
+sw_status swi_equation_create(sw_space *space, const sw_diffusion *input, double k,
+                              swi_equation **result);
 
 /* Collective. The same equation on another space of the same mesh. */
 sw_status swi_equation_rediscretize(swi_equation *equation, sw_space *space, swi_equation **result);

@@ -160,7 +160,7 @@ static sw_status subtract_fission(swi_equation *equation, int material, const do
     SW_TRY(swi_material_fission(equation, material, x, yield));
     for (int g = 0; g < groups; g++)
         for (int h = 0; h < groups; h++)
-            matrix[g * groups + h] -= spectrum[g] * yield[h];
+            matrix[g * groups + h] -= spectrum[g] * yield[h] / equation->k;
     return SW_OK;
 }
 

@@ -39,7 +39,7 @@ static sw_status create_laplacian(sw_space *space, swi_equation **result)
                                    .materials = materials,
                                    .n_boundaries = 1,
                                    .boundaries = &(sw_boundary){0}};
-    return swi_equation_create(scalar, &equation, result);
+    return swi_equation_create(scalar, &equation, 1, result);
 }
 
 /* Collective. */

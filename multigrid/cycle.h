@@ -17,7 +17,9 @@ typedef struct swi_cycle {
     int n_levels;      /* above the coarse solver */
     swi_level *levels; /* finest first */
     sw_operator *coarse_solver;
-    sw_operator *fine; /* the operator in double that the levels derive from, if they do */
+    /* What sw_multigrid_create() was given, if it made the levels. */
+    sw_operator *fine;
+    sw_multigrid_options options;
 } swi_cycle;
 
 /* Local. The cycle for vectors in double, whatever the precision of its levels and coarse solver.

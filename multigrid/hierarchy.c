@@ -109,6 +109,11 @@ static bool allows_float(const sw_operator *a, const sw_multigrid_options *optio
            !options->create_smoother && !options->create_transfer;
 }
 
+static sw_status rebuild(sw_operator *multigrid, sw_operator *a, sw_operator **result)
+{
+    return sw_multigrid_create(a, &swi_operator_cycle(multigrid)->options, result);
+}
+
 static sw_status create_multigrid(sw_operator *fine, sw_multigrid_options options,
                                   sw_operator **result)
 {
@@ -142,7 +147,10 @@ static sw_status create_multigrid(sw_operator *fine, sw_multigrid_options option
     SW_AUTO sw_operator *coarse_solver = NULL;
     SW_TRY(create_coarse_solver(self, fine, a, &coarse_solver));
     SW_TRY(swi_cycle_create(self->n_levels, self->levels, coarse_solver, options.cycle, result));
-    swi_operator_cycle(*result)->fine = sw_retain(fine);
+    swi_cycle *cycle = swi_operator_cycle(*result);
+    cycle->fine = sw_retain(fine);
+    cycle->options = options;
+    (*result)->rebuild = rebuild;
     return SW_OK;
 }
 

@@ -101,8 +101,9 @@ static sw_status run(void)
         SW_TRY(status);
         SW_TRY(solve(forest, &u));
     }
-    return sw_vtu_write(&(sw_vtu){.n_fields = 1, .fields = &(sw_vtu_field){"u", u}},
-                        "adaptive.vtu");
+    return sw_vtu_write(
+        &(sw_vtu){.n_fields = 1, .fields = &(sw_vtu_field){.name = "u", .vector = u}},
+        "adaptive.vtu");
 }
 
 int main(void)
