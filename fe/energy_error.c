@@ -11,8 +11,9 @@
 
 enum { MAX_WINDOWS = 2048 }; /* of one cell: bounds the work on a function of infinite energy */
 
-/* The share of the whole squared error by which the two grids may differ on one window. */
-static const double tolerance = 1e-5;
+/* The share of the whole squared error by which the two grids may differ on a cell, and on a window
+ * of one that failed that. The first keeps the cells that are halved to a few hundred. */
+static const double cell_tolerance = 2e-4, window_tolerance = 1e-5;
 
 /* Differences below this share of their terms are rounding. */
 static const double resolution = 1e3 * DBL_EPSILON;
@@ -146,7 +147,8 @@ static sw_status integrate_cells(error_work *work, swi_pool *pool, double *squar
     SW_TRY(swi_energy_total(forest, squares, &total));
     for (int cell = 0; cell < forest->n_cells; cell++) {
         const window_error whole = {{.size = 1}, squares[cell], doubts[cell]};
-        SW_TRY(resolve(work, cell, whole, tolerance * total, &squares[cell]));
+        if (whole.doubt > cell_tolerance * total)
+            SW_TRY(resolve(work, cell, whole, window_tolerance * total, &squares[cell]));
     }
     return SW_OK;
 }

@@ -20,7 +20,7 @@ mesh:
         1 1 1 4 4 4 . . .
         4 4 4 4 . . . . .
 discretization: {degree: 2}
-adapt: {cycles: 10}
+adapt: {cycles: 11}
 
 materials:
   1:
