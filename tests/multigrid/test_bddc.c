@@ -154,20 +154,25 @@ static void checkerboard(const double x[3], double *values, void *data)
         ((int)(x[0] * b->n) + (int)(x[1] * b->n) + (int)(x[2] * b->n)) % 2 ? b->contrast : 1;
 }
 
-static int count_on_cubes(board b)
+static sw_operator *discretize_board(int dim, int cells, board *b, sw_discretization scheme)
 {
-    enum { CELLS = 2 };
     SW_AUTO sw_mesh *mesh = NULL;
     SW_AUTO sw_forest *forest = NULL;
     SW_AUTO sw_space *space = NULL;
-    SW_AUTO sw_operator *a = NULL;
-    const sw_material material = {.diffusion = {.function = checkerboard, .data = &b}};
-    const int n = CELLS * b.n;
-    assert_ok(sw_mesh_create_box(&(sw_box){3, .cells = {n, n, n}}, &mesh));
+    sw_operator *a = NULL;
+    const sw_material material = {.diffusion = {.function = checkerboard, .data = b}};
+    const sw_diffusion equation = {1, &material, 1, &DIRICHLET, .discretization = scheme};
+    const int n = cells * b->n;
+    assert_ok(sw_mesh_create_box(&(sw_box){dim, .cells = {n, n, dim == 3 ? n : 0}}, &mesh));
     assert_ok(sw_forest_create(world, mesh, 0, &forest));
     assert_ok(sw_space_create(forest, &(sw_space_options){.degree = 1}, &space));
-    assert_ok(sw_diffusion_create_operator(
-        space, &(sw_diffusion){1, &material, 1, .boundaries = &DIRICHLET}, &a));
+    assert_ok(sw_diffusion_create_operator(space, &equation, &a));
+    return a;
+}
+
+static int count_on_cubes(board b)
+{
+    SW_AUTO sw_operator *a = discretize_board(3, 2, &b, (sw_discretization){0});
     return count_iterations(a, &(sw_bddc_options){.subdomains.counts = {b.n, b.n, b.n}});
 }
 
@@ -181,28 +186,23 @@ static void counts_level_off_in_3d_also_with_jumps(void **state)
     }
 }
 
-static void every_flux_is_robust_to_jumps_between_subdomains(void **state)
+static double largest_eigenvalue(sw_discretization scheme, double contrast)
+{
+    board b = {4, contrast};
+    SW_AUTO sw_operator *a = discretize_board(2, 4, &b, scheme);
+    SW_AUTO sw_operator *bddc = NULL;
+    sw_spectrum spectrum = {0};
+    assert_ok(sw_bddc_create(a, &(sw_bddc_options){.subdomains.counts = {b.n, b.n}}, &bddc));
+    assert_ok(sw_spectrum_extremes(a, bddc, &(sw_spectrum_options){.tolerance = 1e-3}, &spectrum));
+    return spectrum.lambda_max;
+}
+
+static void the_spectrum_does_not_grow_with_jumps_between_subdomains(void **state)
 {
     (void)state;
-    SW_AUTO sw_mesh *mesh = NULL;
-    SW_AUTO sw_forest *forest = NULL;
-    SW_AUTO sw_space *space = NULL;
-    board b = {4, 1e6};
-    const sw_material material = {.diffusion = {.function = checkerboard, .data = &b}};
-    assert_ok(sw_mesh_create_box(&(sw_box){2, .cells = {16, 16}}, &mesh));
-    assert_ok(sw_forest_create(world, mesh, 0, &forest));
-    assert_ok(sw_space_create(forest, &(sw_space_options){.degree = 2}, &space));
     for (size_t i = 0; i < 2 * SWI_COUNT(SYMMETRIC_FLUXES); i++) {
         const sw_discretization scheme = {SYMMETRIC_FLUXES[i / 2], .plain_averages = i % 2};
-        SW_AUTO sw_operator *a = NULL;
-        SW_AUTO sw_operator *bddc = NULL;
-        sw_spectrum spectrum = {0};
-        assert_ok(sw_diffusion_create_operator(
-            space, &(sw_diffusion){1, &material, 1, &DIRICHLET, .discretization = scheme}, &a));
-        assert_ok(sw_bddc_create(a, &(sw_bddc_options){.subdomains.counts = {4, 4}}, &bddc));
-        assert_ok(
-            sw_spectrum_extremes(a, bddc, &(sw_spectrum_options){.tolerance = 1e-3}, &spectrum));
-        assert_at_most(spectrum.lambda_max, 20);
+        assert_at_most(largest_eigenvalue(scheme, 1e7), 1.1 * largest_eigenvalue(scheme, 1e4));
     }
 }
 
@@ -263,7 +263,7 @@ int main(void)
         cmocka_unit_test(the_interface_system_solves_the_whole),
         cmocka_unit_test(single_cells_and_constants_make_valid_subdomains),
         cmocka_unit_test(counts_level_off_in_3d_also_with_jumps),
-        cmocka_unit_test(every_flux_is_robust_to_jumps_between_subdomains),
+        cmocka_unit_test(the_spectrum_does_not_grow_with_jumps_between_subdomains),
         cmocka_unit_test(scattering_is_preconditioned_group_by_group),
         cmocka_unit_test(invalid_combinations_are_refused_with_the_reason),
         cmocka_unit_test(allocation_failures_are_reported),

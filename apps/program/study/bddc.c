@@ -33,7 +33,7 @@ enum { EXTRA_LOAD_POINTS = 6, MAX_STEPS = 2000 };
 static const double RESIDUAL_REDUCTION = 1e-10;
 
 /* Eigenvalues crowd at 1, so that each further digit of the least one takes thrice the steps. */
-static const sw_spectrum_options LANCZOS = {.tolerance = 2e-5};
+static const sw_spectrum_options LANCZOS = {.tolerance = 1e-4};
 
 /* Each callback's data is the configuration's values. */
 
