@@ -33,6 +33,8 @@ typedef struct swi_problem_methods {
     sw_status (*load)(sw_operator *a, swi_load_parts parts, sw_vector *b);
     /* A - F / k for the left side of a criticality problem, or NULL if that would not pay. */
     sw_status (*shift)(sw_operator *a, double k, sw_operator **result);
+    /* The norm of a load or residual with each row divided by the root of its coefficient. */
+    sw_status (*balanced_norm)(sw_operator *a, const sw_vector *r, double *result);
 } swi_problem_methods;
 
 typedef struct swi_operator_methods {

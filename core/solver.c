@@ -157,6 +157,20 @@ static sw_status run_round(sw_solver *solver, sw_method method, swi_round *round
                                           : swi_gmres_round(solver, round);
 }
 
+/* Where a coefficient is a million times larger than elsewhere, so is the residual that merely
+ * rounding the solution leaves. Balanced rows give the same error the same weight everywhere. */
+static sw_status balanced_residual(sw_solver *solver, const sw_vector *b, double *relative)
+{
+    const swi_problem_methods *methods = solver->a->problem_methods;
+    double residual = INFINITY, load = 1;
+    if (methods && methods->balanced_norm) {
+        SW_TRY(methods->balanced_norm(solver->a, solver->work.at[0], &residual));
+        SW_TRY(methods->balanced_norm(solver->a, b, &load));
+    }
+    *relative = residual / load;
+    return SW_OK;
+}
+
 /* Rounding shows as a true residual well above the recurrence's. One short round then tells whether
  * that was drift, which a fresh start cures, or the floor. */
 static sw_status iterate(sw_solver *solver, const sw_vector *b, swi_round *round,
@@ -175,6 +189,11 @@ static sw_status iterate(sw_solver *solver, const sw_vector *b, swi_round *round
         SW_TRY(run_round(solver, method, round));
         SW_TRY(true_residual(solver, b, round->x, &norm));
         const bool drifted = norm > drift * round->estimate;
+        if (drifted && round->estimate <= goal && norm > goal) {
+            double balanced = 0;
+            SW_TRY(balanced_residual(solver, b, &balanced));
+            norm = balanced <= solver->options.tolerance ? balanced * round->load_norm : norm;
+        }
         if (round->breakdown && automatic && method == SW_METHOD_CG)
             method = SW_METHOD_GMRES;
         else if (round->breakdown)

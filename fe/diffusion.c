@@ -3,6 +3,8 @@
 #include "fe/equation_parts.h"
 #include "fe/mapped.h"
 
+#include <math.h>
+
 static const swi_problem_methods problem_methods;
 
 static bool is_symmetric(const swi_equation *equation)
@@ -97,7 +99,32 @@ static sw_status shift(sw_operator *a, double k, sw_operator **result)
     return SW_OK;
 }
 
-static const swi_problem_methods problem_methods = {rediscretize, assemble, load, shift};
+static sw_status balanced_norm(sw_operator *a, const sw_vector *r, double *result)
+{
+    SWI_SCRATCH(scratch);
+    swi_equation *equation = a->problem;
+    const sw_space *space = equation->space;
+    const int n_shapes = space->element->n_shapes, node = space->nodes->rule.n_points / 2;
+    double *rows = NULL, (*tensors)[3][3] = NULL, sum = 0;
+    SWI_ALLOC(&scratch, rows, a->layout->block_size);
+    SWI_ALLOC(&scratch, tensors, equation->groups);
+    for (int cell = 0; cell < space->forest->n_cells; cell++) {
+        const swi_mapping mapping = swi_cell_mapping(space->forest, &space->forest->cells[cell]);
+        const swi_site site =
+            swi_site_create(&mapping, cell, node, space->nodes->rule.points[node]);
+        SW_TRY(swi_equation_diffusion(equation, &site, tensors));
+        swi_vector_get_block(r, cell, rows);
+        for (int i = 0; i < a->layout->block_size; i++)
+            sum += rows[i] * rows[i] / (tensors[i / n_shapes][0][0] + tensors[i / n_shapes][1][1]);
+    }
+    SW_TRY(swi_sync(a->layout->context));
+    swi_sum(a->layout->context, 1, &sum);
+    *result = sqrt(sum);
+    return SW_OK;
+}
+
+static const swi_problem_methods problem_methods = {rediscretize, assemble, load, shift,
+                                                    balanced_norm};
 
 sw_status swi_operator_equation(const sw_operator *a, swi_equation **result)
 {

@@ -34,7 +34,9 @@ typedef enum sw_outcome {
 typedef struct sw_solver_report {
     sw_outcome outcome;
     int iterations;
-    double residual; /* true and relative, recomputed from the result */
+    /* True and relative, recomputed from the result. If rounding in cells of very large D alone
+     * keeps it above the tolerance, it is that of the rows divided by the root of their D. */
+    double residual;
 } sw_solver_report;
 
 /* Collective. `preconditioner` approximates the inverse of `a`, or is NULL for none. */

@@ -59,8 +59,7 @@ class Robustness(ProgramTest):
             "materials": {"1": {"D": 1, "source": 1}, "2": {"D": 1e6, "source": 1}},
             "boundary": {"default": "zero_flux"},
         }
-        # Finer meshes round the residual of the two inner islands to above 1e-8, with any solver.
-        for results in self.sweep(case, {"mesh.refine": [0, 1]}):
+        for results in self.sweep(case, {"mesh.refine": [0, 1, 3, 5]}):
             self.assertLessEqual(results["iterations"], 25)
         quadrants = {"dx": 0.5, "dy": 0.5, "maps": {"board": [[1, 2], [2, 1]]}}
         for results in self.sweep(case, {"mesh.refine": [2, 5]}, {"mesh.lattice": quadrants}):
