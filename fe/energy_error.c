@@ -77,12 +77,16 @@ static sw_status integrate(error_work *work, swi_patch *patch, double *energy)
     return SW_OK;
 }
 
-/* Whether the window is so small, or the error so slight, that only rounding is left to see. */
+/* Whether the window is so small, or the error so even, that only rounding is left to see. */
 static bool is_rounding(const error_work *work, const swi_patch *patch, double magnitude)
 {
-    double largest = 0;
-    for (int i = 0; i < work->equation->groups * patch->n_points; i++)
-        largest = SWI_MAX(largest, fabs(work->errors[i]));
+    double variation = 0;
+    for (int g = 0; g < work->equation->groups; g++) {
+        const double *errors = work->errors + g * patch->n_points;
+        magnitude = SWI_MAX(magnitude, fabs(errors[0]));
+        for (int q = 1; q < patch->n_points; q++)
+            variation = SWI_MAX(variation, fabs(errors[q] - errors[0]));
+    }
     const swi_site first = swi_patch_site(patch, 0), second = swi_patch_site(patch, 1);
     double distance = 0, position = 0, reference = 0;
     for (int d = 0; d < patch->dim; d++) {
@@ -90,7 +94,7 @@ static bool is_rounding(const error_work *work, const swi_patch *patch, double m
         position += fabs(first.x[d]);
         reference += first.reference[d];
     }
-    return largest <= resolution * magnitude || distance <= resolution * position ||
+    return variation <= resolution * magnitude || distance <= resolution * position ||
            patch->window.size <= resolution * reference;
 }
 

@@ -131,6 +131,23 @@ static void the_residual_of_an_eigenpair_vanishes(void **state)
     assert_near(estimate(&p, 1), 1 / sqrt(12 * 16 + 2), 1e-13);
 }
 
+static void counted_one(const double x[3], double *values, void *calls)
+{
+    one(x, values, NULL);
+    ++*(int *)calls;
+}
+
+static void rounding_is_not_taken_for_a_singularity(void **state)
+{
+    (void)state;
+    SW_AUTO sw_forest *forest = create_square(world, 1);
+    AUTO_PROBLEM p = pose(forest, 1, 1, (sw_material){.diffusion.value = 1},
+                          (sw_boundary){.condition = SW_CONDITION_ROBIN}, false);
+    int calls = 0;
+    assert_at_most(energy_error(&p, counted_one, &calls), 1e-13);
+    assert_at_most(calls, 200);
+}
+
 static void corner_power(const double x[3], double *values, void *data)
 {
     values[0] = pow(hypot(x[0], x[1]), *(double *)data);
@@ -251,6 +268,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(an_exact_solution_has_no_error_on_any_mesh),
         cmocka_unit_test(the_residual_of_an_eigenpair_vanishes),
+        cmocka_unit_test(rounding_is_not_taken_for_a_singularity),
         cmocka_unit_test(the_energy_of_a_singular_function_is_found),
         cmocka_unit_test(the_estimate_is_near_the_error_for_any_reaction_and_boundary),
         cmocka_unit_test(the_ranks_do_not_change_the_figures),
