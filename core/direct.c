@@ -136,7 +136,8 @@ static sw_status find_pins(direct_solver *solver, int count, sw_vector **vectors
     return SW_OK;
 }
 
-/* Adds an entry of the size of the others in its row. The arrays have room for it. */
+/* Adds an entry twice the largest in its row, which none can cancel. The arrays have room for it.
+ */
 static void insert_pin(whole_matrix *m, int row, int column)
 {
     const size_t at = m->row_start[row + 1], n_later = m->row_start[m->n] - at;
@@ -150,7 +151,7 @@ static void insert_pin(whole_matrix *m, int row, int column)
     memmove(m->column + at + 1, m->column + at, n_later * sizeof *m->column);
     memmove(m->value + at + 1, m->value + at, n_later * sizeof *m->value);
     m->column[at] = column;
-    m->value[at] = largest > 1e-13 * typical ? largest : typical > 0 ? typical : 1;
+    m->value[at] = largest > 1e-13 * typical ? 2 * largest : typical > 0 ? typical : 1;
     for (int later = row; later < m->n; later++)
         m->row_start[later + 1]++;
 }

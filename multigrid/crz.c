@@ -1,11 +1,17 @@
 /* The CR/Z iteration: two subspace corrections in succession. */
 #include "multigrid/crz.h"
 
+#include "core/factor.h"
 #include "smoothers/cell_solver.h"
 
 /* The outer iteration contracts by about 0.5 at best, so a rough solve on Z is as good as any. */
 static const double Z_TOLERANCE = 0.1;
 enum { MAX_Z_STEPS = 20 };
+
+/* Stiff regions that touch only at a vertex or an edge move freely in the Crouzeix-Raviart space,
+ * but not in the continuous spaces below it. Algebraic levels follow them, but fail on stiffly
+ * coupled groups. */
+static const double LARGEST_MILD_CONTRAST = 20;
 
 static sw_status apply_diagonal(sw_operator *b, const sw_vector *r, sw_vector *z)
 {
@@ -53,6 +59,8 @@ static sw_status create_block_correction(sw_operator *a, const swi_splitting *sp
         SW_TRY(sw_operator_factorize(block, &inverse));
     else if (basis == splitting->z)
         SW_TRY(create_z_solver(block, &inverse));
+    else if (splitting->contrast > LARGEST_MILD_CONTRAST && block->layout->block_size == 1)
+        SW_TRY(swi_amg_create(block, &inverse));
     else
         SW_TRY(swi_cr_multigrid_create(block, splitting, &inverse));
     SW_TRY(swi_transfer_create_from_matrix(basis, &transfer));

@@ -6,6 +6,7 @@
 #include "fe/equation.h"
 
 #include <lapacke.h>
+#include <math.h>
 
 enum { MAX_FACES = 4 };
 
@@ -118,6 +119,21 @@ static double z_weight(const sw_space *space, const double *conductivities, int 
     return sign * 2 * other / (own + other);
 }
 
+/* Hot. */
+static double find_contrast(const sw_space *space, const double *conductivities)
+{
+    const sw_forest *forest = space->forest;
+    double contrast = 1;
+    for (int side = 0; side < forest->n_cells * forest->n_faces; side++)
+        for (int group = 0; group < space->groups; group++) {
+            const double weight = z_weight(space, conductivities, side / forest->n_faces,
+                                           side % forest->n_faces, group);
+            contrast = fmax(contrast, 2 / fabs(weight) - 1);
+        }
+    swi_max(forest->context, 1, &contrast);
+    return contrast;
+}
+
 static sw_status create_basis(const swi_splitting *splitting, sw_space *space, bool in_z,
                               const double *conductivities, int64_t *block, swi_matrix **result)
 {
@@ -182,6 +198,8 @@ sw_status swi_splitting_create(sw_operator *a, bool plain, swi_splitting **resul
         SW_TRY(find_conductivities(equation, &scratch, &conductivities));
     SW_TRY(create_basis(splitting, space, true, conductivities, z_block, &splitting->z));
     SW_TRY(create_basis(splitting, space, false, NULL, splitting->cr_block, &splitting->cr));
+    SW_TRY(swi_sync(forest->context));
+    splitting->contrast = find_contrast(space, conductivities);
     *result = sw_retain(splitting);
     return SW_OK;
 }

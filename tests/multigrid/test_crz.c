@@ -285,6 +285,7 @@ static void both_variants_solve_general_problems(void **state)
         {.n = 16, .boundary = MODEL_NEUMANN, .split = SW_SPLIT_CROSSED},
         {.n = 12, .boundary = MODEL_PERIODIC, .anisotropy = 2},
         {.dim = 3, .n = 4, .boundary = MODEL_MIXED, .contrast = 1e3},
+        {.n = 16, .boundary = MODEL_NEUMANN, .contrast = 1e3},
         {.n = 1},
     };
     for (size_t i = 0; i < 2 * SWI_COUNT(models); i++) {

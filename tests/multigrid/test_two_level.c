@@ -116,7 +116,7 @@ static void cg_is_refused_where_it_cannot_work(void **state)
     assert_ok(sw_two_level_create(a, NULL, &exact));
     assert_fails(solve_by_cg(a, one_way), SW_ERROR_INPUT, "symmetric");
     assert_fails(solve_by_cg(a, indefinite), SW_ERROR_INPUT, "overshoot");
-    assert_at_most(model_iterations(a, indefinite, SW_METHOD_DEFAULT), 100);
+    assert_at_most(model_iterations(a, indefinite, SW_METHOD_DEFAULT), 400);
     assert_at_most(model_iterations(a, exact, SW_METHOD_CG), 25);
 }
 

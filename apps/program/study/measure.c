@@ -92,12 +92,27 @@ sw_status study_measure(study_configuration *configuration, const char *quantity
     return SW_OK;
 }
 
+typedef struct first_passage {
+    double tolerance;
+    int iteration;
+} first_passage;
+
+static void note_first_passage(int iteration, double residual, void *data)
+{
+    first_passage *passage = data;
+    if (passage->iteration == 0 && residual <= passage->tolerance)
+        passage->iteration = iteration;
+}
+
 sw_status study_measure_iterations(study_configuration *configuration, sw_operator *a,
                                    sw_operator *b, sw_method method, double tolerance)
 {
     if (!study_wants(configuration, "iterations"))
         return SW_OK;
-    const sw_solver_options options = {.method = method,
+    first_passage passage = {.tolerance = tolerance};
+    const sw_solver_options options = {.monitor = note_first_passage,
+                                       .data = &passage,
+                                       .method = method,
                                        .tolerance = tolerance,
                                        .max_iterations = MAX_STEPS,
                                        .restart = MAX_STEPS};
@@ -110,7 +125,11 @@ sw_status study_measure_iterations(study_configuration *configuration, sw_operat
     SW_TRY(sw_operator_load(a, load));
     SW_TRY(sw_solver_create(a, b, &options, &solver));
     SW_TRY(sw_solver_solve(solver, load, x, &report));
-    node_add_number(configuration->results, "iterations", report.iterations);
+    const int count = passage.iteration > 0 ? passage.iteration : report.iterations;
+    node_add_number(configuration->results, "iterations", count);
+    if (report.iterations > count)
+        node_add_number(configuration->results, "iterations_after_restart",
+                        report.iterations - count);
     node_add_number(configuration->results, "residual", report.residual);
     return SW_OK;
 }

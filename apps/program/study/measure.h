@@ -47,7 +47,9 @@ sw_status study_measure(study_configuration *configuration, const char *quantity
                         study_instrument instrument, sw_operator *a, sw_operator *b);
 
 /* Adds the iterations that it takes to solve for the operator's load from zero, if they are wanted.
- * GMRES never restarts. */
+ * They end when the method's own residual meets the tolerance, and GMRES does not restart before
+ * that. Steps that rounding then makes necessary, to bring down the true residual, are given apart.
+ */
 sw_status study_measure_iterations(study_configuration *configuration, sw_operator *a,
                                    sw_operator *b, sw_method method, double tolerance);
 
