@@ -6,6 +6,7 @@
 #include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 enum { DEFAULT_BOXES = 64, FEWEST_DEFAULT_SUBDOMAINS = 4, SCATTER_SHIFT = 48, SCATTER_KEYS = 1024 };
 
@@ -211,8 +212,8 @@ static void destroy_subdomains(void *self)
     sw_release(subdomains->forest);
 }
 
-sw_status swi_subdomains_create(sw_forest *forest, const sw_subdomains *description, bool connected,
-                                swi_subdomains **result)
+sw_status swi_subdomains_create_from_labels(sw_forest *forest, const int64_t *labels,
+                                            bool connected, swi_subdomains **result)
 {
     *result = NULL;
     SW_AUTO swi_subdomains *subdomains = NULL;
@@ -223,7 +224,7 @@ sw_status swi_subdomains_create(sw_forest *forest, const sw_subdomains *descript
     SWI_ALLOC(pool, subdomains->label, n_known);
     SWI_ALLOC(pool, subdomains->host, n_known);
     SWI_ALLOC(pool, subdomains->position, n_known);
-    SW_TRY(label_cells(forest, description ? description : &(sw_subdomains){0}, subdomains->label));
+    memcpy(subdomains->label, labels, (size_t)forest->n_cells * sizeof *labels);
     SW_TRY(fetch_ghosts(forest, sizeof *subdomains->label, subdomains->label));
     if (connected)
         SW_TRY(relabel_by_piece(forest, subdomains->label));
@@ -232,6 +233,17 @@ sw_status swi_subdomains_create(sw_forest *forest, const sw_subdomains *descript
     SW_TRY(return_positions(subdomains));
     *result = sw_retain(subdomains);
     return SW_OK;
+}
+
+sw_status swi_subdomains_create(sw_forest *forest, const sw_subdomains *description, bool connected,
+                                swi_subdomains **result)
+{
+    *result = NULL;
+    SWI_SCRATCH(scratch);
+    int64_t *labels = NULL;
+    SWI_ALLOC(&scratch, labels, forest->n_cells);
+    SW_TRY(label_cells(forest, description ? description : &(sw_subdomains){0}, labels));
+    return swi_subdomains_create_from_labels(forest, labels, connected, result);
 }
 
 int swi_subdomains_find(const swi_subdomains *subdomains, int64_t label)

@@ -29,6 +29,10 @@ typedef struct swi_subdomains {
 sw_status swi_subdomains_create(sw_forest *forest, const sw_subdomains *description, bool connected,
                                 swi_subdomains **result);
 
+/* Collective. The same from the `labels` [n_cells] of the own cells. */
+sw_status swi_subdomains_create_from_labels(sw_forest *forest, const int64_t *labels,
+                                            bool connected, swi_subdomains **result);
+
 /* The hosted subdomain with that label, or -1. */
 int swi_subdomains_find(const swi_subdomains *subdomains, int64_t label);
 

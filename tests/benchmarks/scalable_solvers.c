@@ -17,7 +17,7 @@ typedef struct method {
     int sides[2]; /* small multiples of powers of two, so that there are levels */
 } method;
 
-static const method methods[] = {{"P0-coarse", false, {256, 832}}, {"CR/Z", true, {192, 608}}};
+static const method methods[] = {{"P0-coarse", false, {256, 832}}, {"CR/Z", true, {176, 576}}};
 
 typedef struct timing {
     double unknowns, setup, solve;
