@@ -233,18 +233,40 @@ static sw_status shape_factor(cell_metrics *m, double *result)
     return SW_OK;
 }
 
+/* Where all faces of a cell weigh both sides alike, half of its factor would be coercive. */
+static bool has_equal_weights(const swi_equation *equation, int cell)
+{
+    const sw_forest *forest = equation->space->forest;
+    bool equal = !equation->variable_diffusion && !forest->simplices &&
+                 swi_equation_is_default_sipg(equation);
+    for (int i = 0; i < forest->n_faces && equal; i++) {
+        const swi_face *face = &forest->faces[(size_t)cell * forest->n_faces + i];
+        if (face->kind == SWI_FACE_BOUNDARY)
+            continue;
+        /* The finer neighbours on one face share a tree. */
+        const int other =
+            face->kind == SWI_FACE_FINER ? forest->subfaces[face->neighbor] : face->neighbor;
+        equal = swi_cell_material(forest, other) == swi_cell_material(forest, cell);
+    }
+    return equal;
+}
+
 sw_status swi_find_shape_factors(swi_equation *equation, const swi_line_rule *rule)
 {
     SWI_SCRATCH(scratch);
     const sw_forest *forest = equation->space->forest;
+    const double safe_relief = 1.6;
     const bool boxes = forest->mesh->orthogonal && !forest->simplices && !equation->full_tensor;
     cell_metrics m = {equation, rule, .count = equation->tensor ? equation->groups : 1};
     SWI_ALLOC(&scratch, m.metrics, m.count);
     SWI_ALLOC(&scratch, m.lines, m.count);
     for (m.cell = 0; m.cell < forest->n_cells; m.cell++) {
-        equation->penalty_factors[m.cell] = 1;
+        double factor = 1;
         if (!boxes && rule->n > 1)
-            SW_TRY(shape_factor(&m, &equation->penalty_factors[m.cell]));
+            SW_TRY(shape_factor(&m, &factor));
+        if (factor > 1 && has_equal_weights(equation, m.cell))
+            factor = fmax(1, factor / safe_relief);
+        equation->penalty_factors[m.cell] = factor;
     }
     return SW_OK;
 }

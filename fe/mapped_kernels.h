@@ -15,6 +15,13 @@ SWI_KERNEL const vreal *swi_point_values(const swi_point_table *table, int recor
     return (const vreal *)table->values + swi_point_table_row(table, record, row);
 }
 
+/* Each stage reads a little from many arrays, which the hardware does not foresee. */
+SWI_KERNEL void swi_prefetch(const void *values, size_t first, size_t count)
+{
+    for (size_t i = first; i < first + count; i++)
+        __builtin_prefetch((const vreal *)values + i, 0, 2);
+}
+
 /* Below, `dim` is that of the fields: the mesh's on a cell, and one less on a face. */
 
 /* Change the basis of `count` fields. May work in place. */

@@ -14,7 +14,7 @@ typedef enum flux_kind { ORTHOGONAL, OBLIQUE, TENSOR } flux_kind;
     SWI_UNROLL                                                                                     \
     for (int i = 0; (i) < (count); (i)++)
 
-SWI_KERNEL vector load_vector(int dim, const vreal *values, int stride)
+SWI_KERNEL vector load_vector(int dim, const vreal *values, ptrdiff_t stride)
 {
     vector v = {0};
     EACH (i, dim)
@@ -133,9 +133,10 @@ SWI_KERNEL void cell_flux(int dim, flux_kind kind, const cell_point *p, const vr
         components[a * stride] = dot(dim, p->cofactors[a], flux);
 }
 
-SWI_KERNEL void cell_fluxes(int dim, flux_kind kind, const swi_mapped_operator *mapped, int batch)
+SWI_KERNEL void cell_fluxes(int dim, flux_kind kind, int groups, const swi_mapped_operator *mapped,
+                            int batch)
 {
-    const int n = mapped->n, size = swi_power(n, dim), groups = mapped->groups, all = groups * size;
+    const int n = mapped->n, size = swi_power(n, dim), all = groups * size;
     const int spacing = mapped->diffusion.points, step = spacing > 1;
     const int group_step = spacing * (kind == TENSOR ? dim * (dim + 1) / 2 : 1);
     const vreal *diffusion = swi_point_values(&mapped->diffusion, batch, 0);
@@ -165,16 +166,18 @@ SWI_KERNEL void cell_fluxes(int dim, flux_kind kind, const swi_mapped_operator *
             }
 }
 
-/* Runs CALL(dim, kind) with constant arguments. */
+/* Runs CALL(dim, kind, groups) with a constant dim and kind. One group has nothing to share the
+ * geometry with, and gains from being constant too. */
 #define SPECIALIZE_KIND(CALL, dim)                                                                 \
-    (mapped->tensor    ? CALL(dim, TENSOR)                                                         \
-     : mapped->oblique ? CALL(dim, OBLIQUE)                                                        \
-                       : CALL(dim, ORTHOGONAL))
+    (mapped->tensor        ? CALL(dim, TENSOR, mapped->groups)                                     \
+     : !mapped->oblique    ? CALL(dim, ORTHOGONAL, mapped->groups)                                 \
+     : mapped->groups == 1 ? CALL(dim, OBLIQUE, 1)                                                 \
+                           : CALL(dim, OBLIQUE, mapped->groups))
 #define SPECIALIZE(CALL) (mapped->dim == 2 ? SPECIALIZE_KIND(CALL, 2) : SPECIALIZE_KIND(CALL, 3))
 
 void SWI_REAL(swi_mapped_cell_fluxes)(const swi_mapped_operator *mapped, int batch)
 {
-#define CELL_FLUXES(dim, kind) cell_fluxes(dim, kind, mapped, batch)
+#define CELL_FLUXES(dim, kind, groups) cell_fluxes(dim, kind, groups, mapped, batch)
     SPECIALIZE(CELL_FLUXES);
 }
 
@@ -311,14 +314,15 @@ SWI_KERNEL face_weights weigh_face(int dim, const face_point *p, vector own, vec
 typedef struct face_fields {
     vreal *own, *tangential;
     const vreal *other, *conductance, *robin;
-    int m, all, spacing; /* nodes of a face, those of all groups, points of the conductance */
+    ptrdiff_t m, all, spacing; /* nodes of a face, those of all groups, points of the conductance */
 } face_fields;
 
 /* `unit` are the weights for unit diffusion. */
 SWI_KERNEL void face_flux(int dim, flux_kind kind, const face_fields *f, const face_point *p,
-                          const face_weights *unit, int g, int q)
+                          const face_weights *unit, ptrdiff_t g, ptrdiff_t q)
 {
-    const int m = f->m, at = g * 2 * m + q, n_tangents = kind == ORTHOGONAL ? 0 : dim - 1;
+    const ptrdiff_t m = f->m, at = g * 2 * m + q;
+    const int n_tangents = kind == ORTHOGONAL ? 0 : dim - 1;
     const vreal *conductance =
         f->conductance + g * (kind == TENSOR ? 2 * dim : 1) * f->spacing + (f->spacing > 1 ? q : 0);
     const face_weights w =
@@ -340,10 +344,10 @@ SWI_KERNEL void face_flux(int dim, flux_kind kind, const face_fields *f, const f
     f->own[at + m] = on_flux * w.flux[0].at[0];
 }
 
-SWI_KERNEL void face_fluxes(int dim, flux_kind kind, const swi_mapped_operator *mapped, int record,
-                            vreal *own, const vreal *other)
+SWI_KERNEL void face_fluxes(int dim, flux_kind kind, int groups, const swi_mapped_operator *mapped,
+                            int record, vreal *own, const vreal *other)
 {
-    const int n = mapped->n, m = swi_power(n, dim - 1), groups = mapped->groups;
+    const int n = mapped->n, m = swi_power(n, dim - 1);
     const int piece = mapped->geometry->parts[record].piece;
     const int robin = piece == SWI_WHOLE_FACE ? mapped->robin_record[record] : -1;
     const face_fields fields = {own,
@@ -379,6 +383,6 @@ SWI_KERNEL void face_fluxes(int dim, flux_kind kind, const swi_mapped_operator *
 void SWI_REAL(swi_mapped_face_fluxes)(const swi_mapped_operator *mapped, int record, vreal *own,
                                       const vreal *other)
 {
-#define FACE_FLUXES(dim, kind) face_fluxes(dim, kind, mapped, record, own, other)
+#define FACE_FLUXES(dim, kind, groups) face_fluxes(dim, kind, groups, mapped, record, own, other)
     SPECIALIZE(FACE_FLUXES);
 }

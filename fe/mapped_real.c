@@ -86,6 +86,16 @@ static void meet_self(const swi_mapped_operator *mapped, int batch, int axis)
     }
 }
 
+static void prefetch_faces(const swi_mapped_operator *mapped, int batch, int axis)
+{
+    const size_t first = 2 * ((size_t)batch * mapped->dim + axis);
+    const size_t axes = (size_t)mapped->dim << (mapped->dim - 1);
+    swi_prefetch(mapped->geometry->neighbor_axes, first * axes, 2 * axes);
+    swi_prefetch(mapped->reach, 2 * first, 4);
+    swi_prefetch(swi_point_values(&mapped->conductance, (int)first, 0), 0,
+                 2 * (size_t)mapped->conductance.points);
+}
+
 /* From work.values to work.vectors. Neighbours come from x, unless that is NULL. */
 static void apply_at_nodes(const swi_mapped_operator *mapped, int batch, const vreal *x,
                            bool with_reaction)
@@ -96,6 +106,7 @@ static void apply_at_nodes(const swi_mapped_operator *mapped, int batch, const v
     SWI_REAL(swi_mapped_cell_fluxes)(mapped, batch);
     SWI_REAL(swi_mapped_divergence)(mapped, dim, vectors, vectors, size);
     for (int axis = 0; axis < dim; axis++) {
+        prefetch_faces(mapped, batch, axis);
         SWI_REAL(swi_mapped_take_traces)(mapped, axis);
         if (!x)
             meet_self(mapped, batch, axis);
@@ -119,6 +130,8 @@ void SWI_REAL(swi_mapped_batch)(const swi_mapped_operator *mapped, int batch, co
     const int all = mapped->groups * swi_power(mapped->n, mapped->dim);
     const vreal *cells = (const vreal *)x + (size_t)batch * all, *load = b;
     vreal *product = mapped->work.vectors, *out = result;
+    const size_t n_terms = (size_t)mapped->dim << mapped->dim;
+    swi_prefetch(mapped->geometry->cell_terms, batch * n_terms, n_terms);
     SWI_REAL(swi_mapped_to_nodes)(mapped, mapped->dim, mapped->groups, cells, mapped->work.values);
     apply_at_nodes(mapped, batch, x, true);
     SWI_REAL(swi_mapped_to_modes)(mapped, mapped->dim, mapped->groups, product, b ? product : out);

@@ -39,6 +39,7 @@ static void invert(const swi_mapped_solver *solver, int batch, void *residual)
     const vreal *eigenvalues = inverse->eigenvalues + (size_t)batch * groups * dim * n;
     const vreal damping = inverse->damping[batch];
     vreal *z = residual, *shifts = solver->mapped->work.values;
+    swi_prefetch(eigenvalues, 0, (size_t)dim * n);
     change_basis(solver, batch, false, z);
     for (int g = 0, at = 0; g < groups; g++, eigenvalues += dim * n)
         for (int k = 0; k < (dim == 3 ? n : 1); k++)
@@ -210,26 +211,28 @@ static vreal normalize(int count, vreal *x)
     return length;
 }
 
-/* The largest eigenvalue of the inverse times the true block, by the power method. Every cell
- * starts from the same vector, so that the result does not depend on the partition. */
+/* The largest eigenvalue of the inverse times the true block, by the power method. Most eigenvalues
+ * are near 1, so a shift makes it converge far sooner. Every cell starts from the same vector, so
+ * that the result does not depend on the partition. */
 static vreal find_overshoot(const builder *b, int batch)
 {
-    enum { POWER_STEPS = 5 };
+    enum { POWER_STEPS = 7 };
+    const real shift = (real)0.8;
     const swi_mapped_operator *mapped = b->mapped;
-    const int count = mapped->groups * b->size;
-    vreal growth = {0};
+    const int dim = mapped->dim, groups = mapped->groups, count = groups * b->size;
+    vreal largest = {0}, *image = b->solver->residual;
     for (int i = 0; i < count; i++)
         b->iterate[i] = swi_broadcast(swi_hash((uint64_t)i) & 1 ? 1 : -1);
     for (int step = 0; step < POWER_STEPS; step++) {
-        SWI_REAL(swi_mapped_to_nodes)
-        (mapped, mapped->dim, mapped->groups, b->iterate, mapped->work.values);
+        SWI_REAL(swi_mapped_to_nodes)(mapped, dim, groups, b->iterate, mapped->work.values);
         SWI_REAL(swi_mapped_cell_block)(mapped, batch, true);
-        SWI_REAL(swi_mapped_to_modes)
-        (mapped, mapped->dim, mapped->groups, mapped->work.vectors, b->iterate);
-        invert(b->solver, batch, b->iterate);
-        growth = normalize(count, b->iterate);
+        SWI_REAL(swi_mapped_to_modes)(mapped, dim, groups, mapped->work.vectors, image);
+        invert(b->solver, batch, image);
+        for (int i = 0; i < count; i++)
+            b->iterate[i] = image[i] - shift * b->iterate[i];
+        largest = shift + normalize(count, b->iterate);
     }
-    return swi_select(growth > 1, growth, swi_broadcast(1));
+    return swi_select(largest > 1, largest, swi_broadcast(1));
 }
 
 static sw_status start_builder(builder *b, swi_pool *scratch)

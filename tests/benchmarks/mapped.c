@@ -8,7 +8,7 @@
 #include <stdlib.h>
 #include <time.h>
 
-enum { TREES = 4, REPEATS = 3 };
+enum { TREES = 4, REPEATS = 2 };
 typedef enum problem { BOXES, DISTORTED, VARIABLE, N_PROBLEMS } problem;
 
 typedef struct settings {

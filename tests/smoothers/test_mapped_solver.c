@@ -54,7 +54,8 @@ static int count_iterations(sw_operator *a)
     sw_solver_report report;
     if (getenv("SHOW")) {
         sw_status s = sw_solver_solve(solver, b, x, &report);
-        printf("%d%s%s ", report.iterations, a->float_is_safe ? "" : "d", s ? "!" : "");
+        printf("%d%s%s ", report.iterations, a->float_is_safe ? "" : "d",
+               s ? (report.outcome == SW_OUTCOME_ROUNDING_FLOOR ? "F" : "!") : "");
         return 0;
     }
     assert_ok(sw_solver_solve(solver, b, x, &report));
@@ -161,6 +162,69 @@ static void hexagonal_cores_take_few_iterations(void **state)
         assert_ok(sw_diffusion_create_operator(
             space, &(sw_diffusion){2, materials, 1, &vacuum, .buckling = 0}, &a));
         assert_at_most(count_iterations(a), 20);
+    }
+}
+
+static void unstructured_meshes_take_few_iterations(void **state)
+{
+    (void)state;
+    static const char *const paths[] = {SOURCE_DIR "/tests/mesh/gmsh/quadrilaterals-4.1.msh",
+                                        SOURCE_DIR "/tests/mesh/gmsh/hexahedra-2.2.msh"};
+    const sw_material materials[] = {{.diffusion.value = 1}, {.diffusion.value = 50}};
+    for (int i = 0; i < 6; i++) {
+        sw_mesh *mesh = NULL;
+        assert_ok(sw_mesh_read_gmsh(&(sw_gmsh){.path = paths[i % 2]}, &mesh));
+        SW_AUTO sw_space *space = space_on(mesh, 3 - i / 2 - i % 2, 1 << i / 2, 1);
+        SW_AUTO sw_operator *a = NULL;
+        assert_ok(sw_diffusion_create_operator(
+            space, &(sw_diffusion){2, materials, 1, &(sw_boundary){0}, .buckling = 0}, &a));
+        assert_at_most(count_iterations(a), 20);
+    }
+}
+
+/* These get the strongest over-relaxation, under which any overshoot would diverge. */
+static void stretched_cells_take_few_iterations(void **state)
+{
+    (void)state;
+    for (int i = 0; i < 6; i++) {
+        const random_forest_options options = {
+            .dim = 2, .seed = (uint64_t)i, .distortion = i < 3 ? 0.1 : 0.7, .refine = 3};
+        SW_AUTO sw_space *space = random_space(&options, 1 << i % 3, 1);
+        const sw_material material = {.tensor.values = (const double[]){256, 0, 0, 1}};
+        SW_AUTO sw_operator *a = NULL;
+        assert_ok(sw_diffusion_create_operator(
+            space, &(sw_diffusion){1, &material, 1, &(sw_boundary){0}, .buckling = 0}, &a));
+        assert_at_most(count_iterations(a), 40);
+    }
+}
+
+typedef struct inclusion {
+    double contrast;
+    bool round;
+} inclusion;
+
+static void inclusion_diffusion(const double x[3], double *value, void *data)
+{
+    const inclusion *shape = data;
+    const bool inside =
+        shape->round ? hypot(x[0], x[1]) < 0.6 : ((int)(4 * x[0]) + (int)(4 * x[1])) % 2 == 0;
+    *value = inside ? shape->contrast : 1;
+}
+
+/* A chequerboard jumps inside the coarse cells only, and a disc inside the finest too. */
+static void a_function_may_jump_inside_cells(void **state)
+{
+    (void)state;
+    for (int i = 0; i < 18; i++) {
+        SW_AUTO sw_space *space =
+            space_on(unit_box(2), getenv("RF") ? atoi(getenv("RF")) : 4, 1 + i % 3, 1);
+        inclusion shape = {pow(100, 1 + i / 3 % 3), i >= 9};
+        const sw_material material = {
+            .diffusion = {.function = inclusion_diffusion, .data = &shape}};
+        SW_AUTO sw_operator *a = NULL;
+        assert_ok(sw_diffusion_create_operator(
+            space, &(sw_diffusion){1, &material, 1, &(sw_boundary){0}, .buckling = 0}, &a));
+        assert_at_most(count_iterations(a), 40);
     }
 }
 
@@ -279,6 +343,9 @@ int main(void)
         cmocka_unit_test(inverses_are_symmetric_and_do_not_overshoot),
         cmocka_unit_test(distorted_cells_take_few_iterations),
         cmocka_unit_test(hexagonal_cores_take_few_iterations),
+        cmocka_unit_test(unstructured_meshes_take_few_iterations),
+        cmocka_unit_test(stretched_cells_take_few_iterations),
+        cmocka_unit_test(a_function_may_jump_inside_cells),
         cmocka_unit_test(singular_coupling_of_any_strength_takes_few_iterations),
         cmocka_unit_test(radiation_takes_few_iterations_from_thin_to_thick),
         cmocka_unit_test(allocation_failures_are_reported),
