@@ -111,7 +111,7 @@ class Input(ProgramTest):
         for variant in [
             CORE.encode("utf-8-sig"),
             CORE.replace("\n", "\r\n").encode("utf-16"),
-            CORE.encode("cp1252"),
+            CORE.replace(": ", ":\N{NO-BREAK SPACE}").encode("cp1252"),
             typed.replace("1.0e-2", "1.0D-2"),
             CORE.upper().replace("CORE", "core"),
         ]:

@@ -8,7 +8,6 @@
 
 #define BLANKS " \t"
 #define SEPARATORS ",;"
-#define NO_BREAK_SPACE "\xc2\xa0"
 
 sw_status case_read_widths(const case_file *c, node *item, int count, const char *what,
                            double **result)
@@ -28,8 +27,6 @@ sw_status case_read_widths(const case_file *c, node *item, int count, const char
 static sw_status split_row(char *line, node *row)
 {
     line[strcspn(line, "#")] = '\0';
-    for (char *space = line; (space = strstr(space, NO_BREAK_SPACE));)
-        memset(space, ' ', strlen(NO_BREAK_SPACE));
     int separators = 1;
     for (const char *c = line; *c;) {
         const size_t length = strcspn(c, BLANKS SEPARATORS);

@@ -264,6 +264,18 @@ sw_status document_parse(arena *memory, const char *yaml, const char *origin, bo
     return status;
 }
 
+/* Text pasted from a web page or a PDF has no-break spaces, which look like any other. */
+static void replace_no_break_spaces(char *yaml)
+{
+    char *to = yaml;
+    for (const char *from = yaml; *from; from++) {
+        const bool no_break = from[0] == '\xc2' && from[1] == '\xa0';
+        from += no_break;
+        *to++ = no_break ? ' ' : *from;
+    }
+    *to = '\0';
+}
+
 sw_status document_load(arena *memory, const sw_context *context, const char *path, node **result)
 {
     SCRATCH(scratch);
@@ -279,5 +291,6 @@ sw_status document_load(arena *memory, const sw_context *context, const char *pa
     if (!yaml)
         yaml = ARENA_NEW(&scratch, char, size);
     MPI_Bcast(yaml, size, MPI_CHAR, 0, sw_context_communicator(context));
+    replace_no_break_spaces(yaml);
     return sw_context_agree(context, document_parse(memory, yaml, path, true, result));
 }

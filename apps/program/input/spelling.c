@@ -53,7 +53,6 @@ const formula_function formula_functions[] = {
 
 #define DIGITS "0123456789"
 #define MINUS_SIGN "\xe2\x88\x92"
-#define NO_BREAK_SPACE "\xc2\xa0"
 
 /* The length of the unsigned number that starts here, or 0. */
 static size_t scan_number(const char *start, double *value)
@@ -238,7 +237,7 @@ sw_status spelling_create(arena *memory, const node *source, const vocabulary *n
     while (*s.at && !too_long && s.out.length <= MAX_FORMULA_LENGTH) {
         if (isspace((unsigned char)*s.at))
             s.at++;
-        else if (!skip(&s, NO_BREAK_SPACE))
+        else
             SW_TRY(s.after_operand ? scan_operator(&s) : scan_operand(&s));
     }
     if (too_long || s.out.length > MAX_FORMULA_LENGTH)
