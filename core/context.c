@@ -7,6 +7,9 @@
 #include <string.h>
 #include <sys/resource.h>
 #include <unistd.h>
+#ifdef SWI_SANITIZE
+#include <sanitizer/lsan_interface.h>
+#endif
 
 #define TEXT_OF(token) #token
 #define TEXT(macro) TEXT_OF(macro)
@@ -43,6 +46,10 @@ static bool mpi_has_stopped(void)
 
 static void stop_mpi(void)
 {
+#ifdef SWI_SANITIZE
+    /* MPI_Finalize unloads the modules by whose names MPI's own leaks are told from ours. */
+    __lsan_do_leak_check();
+#endif
     if (!mpi_has_stopped())
         MPI_Finalize();
 }

@@ -7,7 +7,9 @@ set(test_environment
     OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
     OMPI_MCA_hwloc_base_binding_policy=none OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_pml=ob1
     OMPI_MCA_btl=self,vader PYTHONDONTWRITEBYTECODE=1 PYTHONPATH=${CMAKE_CURRENT_SOURCE_DIR}/support
-    SW_BIN=${CMAKE_RUNTIME_OUTPUT_DIRECTORY} SW_MPIEXEC=${MPIEXEC_EXECUTABLE})
+    SW_BIN=${CMAKE_RUNTIME_OUTPUT_DIRECTORY} SW_MPIEXEC=${MPIEXEC_EXECUTABLE}
+    ASAN_OPTIONS=allocator_may_return_null=1:exitcode=99 UBSAN_OPTIONS=print_stacktrace=1:exitcode=99
+    LSAN_OPTIONS=suppressions=${CMAKE_CURRENT_SOURCE_DIR}/support/foreign_leaks.txt:print_suppressions=0)
 
 file(GLOB support_sources CONFIGURE_DEPENDS support/*.c)
 add_library(sw_test_support STATIC ${support_sources})
