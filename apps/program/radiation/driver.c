@@ -1,5 +1,6 @@
 /* `problem: radiation`: the loop over time. */
 #include "output/progress.h"
+#include "radiation/indicator.h"
 #include "radiation/interrupt.h"
 #include "radiation/remesh.h"
 #include "radiation/restart.h"
@@ -20,7 +21,7 @@ typedef struct simulation {
     journal log;
     state *s;
     int next_output;
-    double start_time;                /* simulated, of this process's part of the run */
+    double earlier_steps; /* taken before a restart */
     double started, saved, tabulated; /* by the clock of rank 0 */
 } simulation;
 
@@ -77,11 +78,15 @@ static sw_status start_afresh(simulation *run, sw_forest *first_forest)
     const case_adapt *adapt = &run->model->c->adapt;
     SW_AUTO sw_forest *forest = sw_retain(first_forest);
     for (int cycle = 0; adapt->source && cycle < remesh_levels(adapt); cycle++) {
+        SCRATCH(memory);
         sw_forest *finer = NULL;
         progress_update(run->meter, "fitting the mesh to the start: cycle %d", cycle + 1);
         SW_TRY(start_on(run, forest));
-        SW_TRY(stepper_advance(run->s, &run->log.now, stepper_first_output(&run->model->time)));
-        SW_TRY(remesh_choose_forest(run->s, run->log.now.time, &finer));
+        double *indicators = ARENA_NEW(&memory, double, run->s->g.n_cells);
+SW_TRY(indicator_evaluate(run->s, 0, indicators));
+SW_TRY(stepper_advance(run->s, &run->log.now, stepper_first_output(&run->model->time)));
+        SW_TRY(indicator_evaluate(run->s, run->log.now.time, indicators));
+SW_TRY(remesh_choose_forest(&run->s->g, indicators, &finer));
         if (!finer)
             break;
         sw_release(forest);
@@ -92,36 +97,46 @@ static sw_status start_afresh(simulation *run, sw_forest *first_forest)
     return SW_OK;
 }
 
-static sw_status start(simulation *run)
+/* The journal has the output up to here, unless the present time has only now been asked for. */
+static void resume(simulation *run)
 {
     const time_settings *time = &run->model->time;
+    const table *outputs = &run->log.tables[TABLE_OUTPUTS];
+    const double now = run->log.now.time;
+    const bool recorded =
+        outputs->n_rows > 0 && table_row(outputs, outputs->n_rows - 1)[BALANCE_TIME] == now;
+    for (int i = 0; i < time->n_outputs; i++)
+        run->next_output += time->outputs[i] < now || (recorded && time->outputs[i] == now);
+    run->earlier_steps = run->log.now.steps;
+    node_add_number(run->out->values, "restarted_at", now);
+    progress_note(run->meter, "restarting from %s at t = %g", run->model->checkpoint.path, now);
+}
+
+/* Signals are caught, until `memory` is cleared, from when there is a state to save. */
+static sw_status start(simulation *run, arena *memory)
+{
     SW_AUTO sw_space *space = NULL;
     SW_TRY(case_create_space(run->model->c, &space));
     SW_TRY(restart_load(&run->log, sw_space_forest(space), &run->s));
-    if (!run->s)
-        return start_afresh(run, sw_space_forest(space));
-    run->start_time = run->log.now.time;
-    node_add_number(run->out->values, "restarted_at", run->start_time);
-    progress_note(run->meter, "restarting from %s at t = %g", run->model->checkpoint.path,
-                  run->start_time);
-    /* The journal has the output up to here, unless the present time has only now been asked for.
-     */
-    const table *outputs = &run->log.tables[TABLE_OUTPUTS];
-    const bool recorded =
-        outputs->n_rows > 0 &&
-        outputs->values[(outputs->n_rows - 1) * N_BALANCE_COLUMNS + BALANCE_TIME] ==
-            run->start_time;
-    for (int i = 0; i < time->n_outputs; i++)
-        run->next_output +=
-            time->outputs[i] < run->start_time || (recorded && time->outputs[i] == run->start_time);
+    const bool restarted = run->s;
+    if (!restarted)
+        SW_TRY(start_afresh(run, sw_space_forest(space)));
+    if (run->model->checkpoint.path)
+        interrupt_catch(memory);
+    if (restarted)
+        resume(run);
     return SW_OK;
 }
 
 static sw_status remesh(simulation *run)
 {
-    SW_AUTO sw_forest *forest = NULL;
-    state *next = NULL;
-    SW_TRY(remesh_choose_forest(run->s, run->log.now.time, &forest));
+    SCRATCH(memory);
+SW_AUTO sw_forest *forest = NULL;
+state *next = NULL;
+double *indicators = ARENA_NEW(&memory, double, run->s->g.n_cells);
+run->log.now.steps_on_mesh = 0;
+SW_TRY(indicator_evaluate(run->s, run->log.now.time, indicators));
+SW_TRY(remesh_choose_forest(&run->s->g, indicators, &forest));
     if (!forest)
         return SW_OK;
     SW_TRY(create_state(run, forest, &next));
@@ -168,10 +183,10 @@ static void show_progress(const simulation *run)
 {
     const timeline *now = &run->log.now;
     const double end = run->model->time.end, elapsed = MPI_Wtime() - run->started;
-    /* Steps tend to grow, so the way so far and the present step both overstate what is left. */
-    const double by_time = (end - now->time) / (now->time - run->start_time);
-    const double by_steps = (end - now->time) / now->step / now->steps;
-    const double remaining = elapsed * (run->start_time > 0 ? by_time : fmin(by_time, by_steps));
+    /* Steps tend to grow: take their number as the power of t that fits the present one. */
+    const double power = fmin(now->time / (now->step * now->steps), 1);
+    const double steps_left = now->steps * (pow(end / now->time, power) - 1);
+    const double remaining = elapsed * steps_left / (now->steps - run->earlier_steps);
     progress_update(
         run->meter, "t = %.4g of %g, step %.0f of length %.2g, %lld cells, %.0f s remaining",
         now->time, end, now->steps, now->step,
@@ -185,17 +200,16 @@ static sw_status march(simulation *run)
     timeline *now = &run->log.now;
     SW_TRY(write_due_output(run));
     while (now->time < time->end) {
+if (model->c->adapt.source && now->steps_on_mesh >= model->remesh_interval)
+SW_TRY(remesh(run));
         SW_TRY(stepper_advance(run->s, now,
                                run->next_output < time->n_outputs ? time->outputs[run->next_output]
                                                                   : time->end));
         journal_note_step(&run->log, run->s);
         SW_TRY(write_due_output(run));
         show_progress(run);
-        if (now->time == time->end)
-            break;
-        if (model->c->adapt.source && fmod(now->steps, model->remesh_interval) == 0)
-            SW_TRY(remesh(run));
-        SW_TRY(write_due_checkpoint(run));
+        if (now->time < time->end)
+SW_TRY(write_due_checkpoint(run));
     }
     return SW_OK;
 }
@@ -241,11 +255,9 @@ static sw_status run_radiation(case_file *c, progress *meter, results *out)
     __attribute__((cleanup(finish_simulation)))
     simulation run = {.model = model, .meter = meter, .out = out, .log = journal_create(model)};
     const double setup_start = MPI_Wtime();
-    sw_status status = start(&run);
+    sw_status status = start(&run, &memory);
     run.started = run.saved = read_clock(&run);
     out->setup_seconds = MPI_Wtime() - setup_start;
-    if (status == SW_OK && model->checkpoint.path)
-        interrupt_catch(&memory);
     if (status == SW_OK)
         status = march(&run);
     out->solve_seconds = MPI_Wtime() - setup_start - out->setup_seconds;

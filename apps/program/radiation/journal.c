@@ -15,7 +15,7 @@ double *table_add_row(table *rows)
     return &rows->values[rows->n_rows++ * (size_t)rows->n_columns];
 }
 
-static const double *row_of(const table *rows, size_t index)
+const double *table_row(const table *rows, size_t index)
 {
     return &rows->values[index * (size_t)rows->n_columns];
 }
@@ -60,7 +60,7 @@ void journal_list_probes(const journal *log, node *list)
 {
     const table *probes = &log->tables[TABLE_PROBES];
     for (size_t i = 0; i < probes->n_rows; i++) {
-        const double *row = row_of(probes, i);
+        const double *row = table_row(probes, i);
         node *entry = node_add(list, NULL, NODE_MAP);
         node_add_number(entry, "t", row[PROBE_TIME]);
         node_add_numbers(entry, "point", log->model->c->mesh.info.dim, &row[PROBE_POINT]);
@@ -77,7 +77,7 @@ void journal_list_outputs(const journal *log, node *list)
     for (size_t i = 0; i < outputs->n_rows; i++) {
         node *entry = node_add(list, NULL, NODE_MAP);
         for (int column = 0; column < N_BALANCE_COLUMNS; column++)
-            node_add_number(entry, NAMES[column], row_of(outputs, i)[column]);
+            node_add_number(entry, NAMES[column], table_row(outputs, i)[column]);
     }
 }
 
@@ -96,7 +96,7 @@ static void summarize_probes(const journal *log, results *out)
         return;
     text_print(&out->summary, "\n%12s  %-24s %14s %14s\n", "t", "probe", "T", "sum of u");
     for (size_t i = 0; i < probes->n_rows && i < MAX_SUMMARY_ROWS; i++) {
-        const double *row = row_of(probes, i);
+        const double *row = table_row(probes, i);
         double total = 0;
         for (int group = 0; group < log->model->groups; group++)
             total += row[PROBE_U + group];
@@ -118,8 +118,8 @@ static void plot_probes(const journal *log, results *out)
         out, &(chart){.title = "Temperature at the probes", .x_label = "time", .y_label = "T"});
     int place = 0;
     for (size_t i = 0; i < probes->n_rows; i++) {
-        const double *row = row_of(probes, i);
-        place = i > 0 && row_of(probes, i - 1)[PROBE_TIME] == row[PROBE_TIME] ? place + 1 : 0;
+        const double *row = table_row(probes, i);
+        place = i > 0 && table_row(probes, i - 1)[PROBE_TIME] == row[PROBE_TIME] ? place + 1 : 0;
         if (place < MAX_PLOTTED_PROBES)
             chart_add_point(plot, name_point(log, row), row[PROBE_TIME], row[PROBE_TEMPERATURE]);
     }
@@ -137,7 +137,7 @@ static void plot_history(const journal *log, results *out)
                              out, &(chart){.title = "Mesh", .x_label = "time", .y_label = "cells"});
     const table *history = &log->tables[TABLE_HISTORY];
     for (size_t i = 0; i < history->n_rows; i++) {
-        const double *row = row_of(history, i), t = row[BALANCE_TIME];
+        const double *row = table_row(history, i), t = row[BALANCE_TIME];
         chart_add_point(energy, "radiation", t, row[BALANCE_RADIATION]);
         chart_add_point(energy, "matter", t, row[BALANCE_MATTER]);
         chart_add_point(energy, "supplied", t, row[BALANCE_INFLOW] + row[BALANCE_SOURCED]);

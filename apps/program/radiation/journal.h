@@ -15,6 +15,7 @@ typedef struct table {
 
 /* Appends a row for the caller to fill in. */
 double *table_add_row(table *rows);
+const double *table_row(const table *rows, size_t index);
 
 /* A probe's row: these, and then u of each group. */
 enum { PROBE_TIME, PROBE_POINT, PROBE_TEMPERATURE = PROBE_POINT + 3, PROBE_U };

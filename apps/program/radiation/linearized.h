@@ -14,6 +14,7 @@
 typedef struct solve_counts {
     double solves, iterations, most_iterations;
     double preconditioners;
+    int misses; /* solves that did not converge, of late */
 } solve_counts;
 
 typedef struct linearized {

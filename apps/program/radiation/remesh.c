@@ -1,7 +1,5 @@
 #include "radiation/remesh.h"
 
-#include "radiation/indicator.h"
-
 #include <math.h>
 
 enum {
@@ -24,7 +22,7 @@ static const double MERGING_MARGIN = 0.5;
 
 typedef struct marking {
     const grid *g;
-    double *indicators; /* [cells] */
+    const double *indicators; /* [cells] */
     int *depths;        /* [cells]: levels below the first mesh */
     int max_depth;
     sw_mark *marks;
@@ -116,14 +114,13 @@ static bool same_cells(const grid *g, const sw_forest *other)
     return sums[0] == 0 && sums[1] == 0 && sums[2] == 0;
 }
 
-sw_status remesh_choose_forest(const state *s, double time, sw_forest **result)
+sw_status remesh_choose_forest(const grid *g, const double *indicators, sw_forest **result)
 {
     SCRATCH(memory);
-    const grid *g = &s->g;
     const case_file *c = g->model->c;
     sw_forest *forest = sw_space_forest(g->space);
     const marking m = {.g = g,
-                       .indicators = ARENA_NEW(&memory, double, g->n_cells),
+                       .indicators = indicators,
                        .depths = ARENA_NEW(&memory, int, g->n_cells),
                        .max_depth = remesh_levels(&c->adapt),
                        .marks = ARENA_NEW(&memory, sw_mark, g->n_cells)};
@@ -131,7 +128,6 @@ sw_status remesh_choose_forest(const state *s, double time, sw_forest **result)
     for (int cell = 0; cell < g->n_cells; cell++)
         m.depths[cell] = sw_forest_cell(forest, cell).level - c->mesh.refine;
     double threshold = 0;
-    SW_TRY(indicator_evaluate(s, time, m.indicators));
     SW_TRY(choose_threshold(&m, &threshold));
 
     const double n_cells = (double)sw_forest_describe(forest).n_global_cells;

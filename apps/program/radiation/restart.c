@@ -9,7 +9,7 @@
 #include <string.h>
 #include <unistd.h>
 
-enum { RECORD_VERSION = 1, TIMELINE_VALUES = 17 };
+enum { RECORD_VERSION = 1, TIMELINE_VALUES = 18 };
 
 /* Counts beyond this are no counts of a run. */
 static const double MAX_COUNT = 0x1p53;
@@ -22,7 +22,7 @@ static timeline_slots slots_of(timeline *now)
 {
     newton_counts *counts = &now->counts;
     return (timeline_slots){{&now->time, &now->step, &now->next_step, &now->steps,
-                             &now->rejected_steps, &now->peak_norms[RADIATION],
+                             &now->rejected_steps, &now->steps_on_mesh, &now->peak_norms[RADIATION],
                              &now->peak_norms[MATTER], &now->initial_energy, &now->inflow,
                              &now->sourced, &now->turnover, &counts->iterations, &counts->residual,
                              &counts->linear.solves, &counts->linear.iterations,

@@ -162,7 +162,7 @@ static sw_status write_collection(const journal *log, const char *path)
                          "  <Collection>\n");
     for (size_t i = 0; i < outputs->n_rows; i++) {
         text_print(&content, "    <DataSet timestep=\"");
-        text_real(&content, outputs->values[i * N_BALANCE_COLUMNS + BALANCE_TIME]);
+        text_real(&content, table_row(outputs, i)[BALANCE_TIME]);
         text_print(&content, "\" file=\"");
         text_html(&content, file_name(numbered_path(&memory, path, i)));
         text_print(&content, "\"/>\n");

@@ -35,6 +35,9 @@ static const double SLACK = 1e-9;
 
 enum { MAX_ATTEMPTS = 40, MAX_UNSOLVED_ATTEMPTS = 12 };
 
+/* A linear solver that fails again and again would only let the run crawl. */
+enum { MAX_LINEAR_MISSES = 10 };
+
 typedef struct attempt {
     double length, end;
     double *value, *rate, *first_rate; /* pairs; the last is that of the first of two stages */
@@ -153,6 +156,7 @@ static sw_status accept(state *s, timeline *now, const attempt *a)
     now->time = a->end;
     now->step = a->length;
     now->steps++;
+    now->steps_on_mesh++;
     now->inflow += a->inflow;
     now->sourced += a->sourced;
     now->turnover += fabs(a->inflow) + fabs(a->sourced);
@@ -243,7 +247,9 @@ sw_status stepper_advance(state *s, timeline *now, double limit)
         if (now->steps > steps || status == SW_ERROR_MEMORY)
             return status;
         SW_TRY(interrupt_check(s->g.context));
-        unsolved += status != SW_OK;
+        if (status != SW_OK && now->counts.linear.misses >= MAX_LINEAR_MISSES)
+return sw_explain(status, "the linear solver keeps failing at t = %g", now->time);
+unsolved += status != SW_OK;
     }
     if (status == SW_ERROR_INPUT)
         return status;

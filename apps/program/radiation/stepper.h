@@ -10,6 +10,7 @@ typedef struct timeline {
     double step;      /* the length of the last step */
     double next_step; /* the length to try next; 0 before the first */
     double steps, rejected_steps;
+    double steps_on_mesh; /* since remeshing was last considered */
     double peak_norms[N_PARTS];
     double initial_energy;
     double inflow, sourced; /* energy that has come through the boundary, and from sources */
