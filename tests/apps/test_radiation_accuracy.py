@@ -132,6 +132,20 @@ class TimeStepping(ProgramTest):
             self.assertLess(tight, loose / 3)
             self.assertLess(tight, 100 * tolerances[1])
 
+    def test_a_fixed_step_far_longer_than_the_cooling_does_not_freeze_the_matter(self):
+        # Radiation leaves at once, so T' = -100 T^4 and T(1) = 301^(-1/3) = 0.149.
+        result = self.solve("""
+            problem: radiation
+            light_speed: 100
+            mesh: {box: {size: [0.1, 0.1]}}
+            materials: {1: {opacity: 1, energy: T, initial_T: 1, initial: 1}}
+            boundary: {default: {incoming: 0}}
+            time: {end: 1, step: 0.5}
+            output: {probes: [[0.05, 0.05]]}
+        """)
+        self.assertAlmostEqual(result["probes"][0]["T"], 0.149, delta=0.03)
+        self.assertLess(result["balance"], 1e-7)
+
     def test_a_switch_at_the_end_of_a_step_costs_no_accuracy(self):
         result = self.solve("""
             problem: radiation
@@ -159,7 +173,7 @@ class Equilibrium(ProgramTest):
                 "1": {"opacity": "4 / (1 + nu)", "energy": "2 * T", "initial_T": "18.1875 * x"}
             },
             "boundary": {"default": "reflective"},
-            "time": {"end": 1000, "tolerance": 1e-2},
+            "time": {"end": 400, "step": 8},
             "output": {"probes": [[0.2, 0.7]]},
         }
         probe = self.solve(case)["probes"][0]
@@ -226,6 +240,16 @@ class Fronts(ProgramTest):
             self.assertGreaterEqual(min(temperatures), 0)
             self.assertTrue(0.8 < max(temperatures) < 1.05, max(temperatures))
             self.assertLess(result["balance"], 1e-7)
+
+    def test_undershoots_do_not_upset_matter_that_bleaches_as_it_warms(self):
+        result = self.solve(FRONT, {
+            "light_speed": 1, "radiation_constant": 1, "group_edges": [0, 1, 10, 100],
+            "materials.1.opacity": "100 * (1 - exp(-nu / T)) / nu^3 / sqrt(T)",
+            "boundary.x_min": {"robin": 0.5, "value": 0.5},
+            "time": {"end": 0.2, "step": 0.05},
+        })
+        self.assertLessEqual(result["rejected_steps"], 2)
+        self.assertLess(result["balance"], 1e-7)
 
     def test_a_flux_limiter_keeps_radiation_behind_the_light_cone(self):
         case = """

@@ -41,8 +41,8 @@ static void set_word(uint8_t *bytes, int index, uint64_t value)
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-    SW_AUTO sw_context *context = NULL;
-    if (sw_context_create(MPI_COMM_SELF, &context) != SW_OK)
+    static sw_context *context; /* slow to make, so kept from input to input */
+    if (!context && sw_context_create(MPI_COMM_SELF, &context) != SW_OK)
         abort();
     for (int dim = 2; dim <= 3; dim++) {
         SW_AUTO sw_mesh *mesh = NULL;

@@ -2,69 +2,19 @@
 
 #include <math.h>
 
-/* The faces take the harmonic mean of D, so cold opaque matter would admit no heat and a front
- * would stall there. D therefore sees no node colder than this fraction of the hottest in its own
- * and the adjacent cells. Where the mesh resolves the temperature, that changes nothing. */
-static const double FRONT_FRACTION = 0.5;
-
 /* D is at least so large that heat would cross this fraction of a cell's area in the whole run. */
 static const double NEGLIGIBLE_SPREAD = 1e-12;
 
 /* For the flux limiter, energy below this fraction of the peak lies ahead of the front. */
 static const double DARKNESS = 1e-8;
 
-/* The a for which a T^4 is the total emission at this temperature. */
-static sw_status effective_constant(site *at, double temperature, double *result)
+static sw_status evaluate_nodes(const grid *g, double time, const double *temperature,
+                                const double *least, double *diffusion)
 {
-    const coefficient *formulas = &at->material->emission;
-    *result = at->model->radiation_constant;
-    if (formulas->count == 0 || temperature <= COLDEST)
-        return SW_OK;
-    double emission[SW_MAX_GROUPS], total = 0;
-    SW_TRY(site_evaluate(at, formulas, temperature, emission));
-    for (int group = 0; group < formulas->count; group++)
-        total += emission[group];
-    *result = total > 0 ? total / pow(temperature, 4) : INFINITY;
-    return SW_OK;
-}
-
-/* Collective. The largest radiation energy and temperature in and round each cell. */
-static sw_status find_peaks(const grid *g, const double *u, const double *temperature,
-                            double (*peaks)[N_PARTS])
-{
+    double values[SW_MAX_GROUPS];
     for (size_t i = 0; i < g->scalar_size; i++) {
-        double *peak = peaks[i / (size_t)g->n_nodes];
-        peak[RADIATION] = fmax(peak[RADIATION], grid_group_sum(g, u, i));
-        peak[MATTER] = fmax(peak[MATTER], temperature[i]);
-    }
-    return grid_spread_maxima(g, true, peaks);
-}
-
-/* Bright radiation next to a dark node counts like hot matter next to a cold one, since it heats
- * a skin that the mesh does not resolve. */
-static double front_temperature(double temperature, double energy, const double peak[N_PARTS],
-                                double constant)
-{
-    const double own = sqrt(sqrt(fmax(energy, 0) / constant));
-    const double brightest = sqrt(sqrt(peak[RADIATION] / constant));
-    return fmax(temperature + fmax(FRONT_FRACTION * brightest - own, 0),
-                FRONT_FRACTION * peak[MATTER]);
-}
-
-/* `peak` is NULL if D does not depend on T. */
-static sw_status evaluate_cell(const grid *g, int cell, double time, const double *u,
-                               const double *temperature, const double *peak, double *diffusion)
-{
-    const size_t first = (size_t)cell * (size_t)g->n_nodes;
-    double constant = 1, values[SW_MAX_GROUPS];
-    for (size_t i = first; i < first + (size_t)g->n_nodes; i++) {
         site at = grid_site(g, i, time);
-        if (peak && i == first)
-            SW_TRY(effective_constant(&at, peak[MATTER], &constant));
-        const double seen =
-            peak ? front_temperature(temperature[i], grid_group_sum(g, u, i), peak, constant)
-                 : temperature[i];
-        SW_TRY(site_diffusion(&at, seen, values));
+        SW_TRY(site_diffusion(&at, fmax(temperature[i], least[i]), values));
         double *out = &diffusion[grid_first_group(g, i)];
         for (int group = 0; group < g->groups; group++)
             out[group * g->n_nodes] = values[group];
@@ -125,27 +75,17 @@ static sw_status limit_flux(const grid *g, const double *u, double *diffusion)
 }
 
 sw_status diffusivity_evaluate(const grid *g, double time, const double *u,
-                               const double *temperature, double *diffusion)
+                               const double *temperature, const double *least, double *diffusion)
 {
-    SCRATCH(memory);
-    double(*peaks)[N_PARTS] = NULL;
-    if (g->model->diffusion_variables & USES_T) {
-        peaks = arena_alloc(&memory, (size_t)g->n_cells, sizeof *peaks);
-        SW_TRY(find_peaks(g, u, temperature, peaks));
-    }
-    sw_status status = SW_OK;
-    for (int cell = 0; cell < g->n_cells && status == SW_OK; cell++)
-        status =
-            evaluate_cell(g, cell, time, u, temperature, peaks ? peaks[cell] : NULL, diffusion);
-    SW_TRY(sw_context_agree(g->context, status));
+    SW_TRY(sw_context_agree(g->context, evaluate_nodes(g, time, temperature, least, diffusion)));
     if (g->model->limiter != LIMITER_NONE)
         SW_TRY(limit_flux(g, u, diffusion));
     const size_t block = (size_t)g->groups * (size_t)g->n_nodes;
     for (int cell = 0; cell < g->n_cells; cell++) {
-        const double least =
+        const double smallest =
             NEGLIGIBLE_SPREAD * g->widths[cell] * g->widths[cell] / g->model->time.end;
         for (size_t i = cell * block; i < (cell + 1) * block; i++)
-            diffusion[i] = diffusion[i] > least ? diffusion[i] : least;
+            diffusion[i] = diffusion[i] > smallest ? diffusion[i] : smallest;
     }
     return SW_OK;
 }

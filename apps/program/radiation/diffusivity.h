@@ -4,8 +4,9 @@
 
 #include "radiation/grid.h"
 
-/* Collective. The positive spectrum `diffusion` from the spectrum u and the scalar temperature. */
+/* Collective. The positive spectrum `diffusion` from the spectrum u, and the scalars temperature
+ * and `least`, the floor of front.h. */
 sw_status diffusivity_evaluate(const grid *g, double time, const double *u,
-                               const double *temperature, double *diffusion);
+                               const double *temperature, const double *least, double *diffusion);
 
 #endif

@@ -21,7 +21,7 @@ typedef struct simulation {
     journal log;
     state *s;
     int next_output;
-    double earlier_steps; /* taken before a restart */
+    double earlier_steps;             /* taken before a restart */
     double started, saved, tabulated; /* by the clock of rank 0 */
 } simulation;
 
@@ -83,10 +83,10 @@ static sw_status start_afresh(simulation *run, sw_forest *first_forest)
         progress_update(run->meter, "fitting the mesh to the start: cycle %d", cycle + 1);
         SW_TRY(start_on(run, forest));
         double *indicators = ARENA_NEW(&memory, double, run->s->g.n_cells);
-SW_TRY(indicator_evaluate(run->s, 0, indicators));
-SW_TRY(stepper_advance(run->s, &run->log.now, stepper_first_output(&run->model->time)));
+        SW_TRY(indicator_evaluate(run->s, 0, indicators));
+        SW_TRY(stepper_advance(run->s, &run->log.now, stepper_first_output(&run->model->time)));
         SW_TRY(indicator_evaluate(run->s, run->log.now.time, indicators));
-SW_TRY(remesh_choose_forest(&run->s->g, indicators, &finer));
+        SW_TRY(remesh_choose_forest(&run->s->g, indicators, &finer));
         if (!finer)
             break;
         sw_release(forest);
@@ -131,12 +131,12 @@ static sw_status start(simulation *run, arena *memory)
 static sw_status remesh(simulation *run)
 {
     SCRATCH(memory);
-SW_AUTO sw_forest *forest = NULL;
-state *next = NULL;
-double *indicators = ARENA_NEW(&memory, double, run->s->g.n_cells);
-run->log.now.steps_on_mesh = 0;
-SW_TRY(indicator_evaluate(run->s, run->log.now.time, indicators));
-SW_TRY(remesh_choose_forest(&run->s->g, indicators, &forest));
+    SW_AUTO sw_forest *forest = NULL;
+    state *next = NULL;
+    double *indicators = ARENA_NEW(&memory, double, run->s->g.n_cells);
+    run->log.now.steps_on_mesh = 0;
+    SW_TRY(indicator_evaluate(run->s, run->log.now.time, indicators));
+    SW_TRY(remesh_choose_forest(&run->s->g, indicators, &forest));
     if (!forest)
         return SW_OK;
     SW_TRY(create_state(run, forest, &next));
@@ -200,8 +200,8 @@ static sw_status march(simulation *run)
     timeline *now = &run->log.now;
     SW_TRY(write_due_output(run));
     while (now->time < time->end) {
-if (model->c->adapt.source && now->steps_on_mesh >= model->remesh_interval)
-SW_TRY(remesh(run));
+        if (model->c->adapt.source && now->steps_on_mesh >= model->remesh_interval)
+            SW_TRY(remesh(run));
         SW_TRY(stepper_advance(run->s, now,
                                run->next_output < time->n_outputs ? time->outputs[run->next_output]
                                                                   : time->end));
@@ -209,7 +209,7 @@ SW_TRY(remesh(run));
         SW_TRY(write_due_output(run));
         show_progress(run);
         if (now->time < time->end)
-SW_TRY(write_due_checkpoint(run));
+            SW_TRY(write_due_checkpoint(run));
     }
     return SW_OK;
 }

@@ -98,8 +98,8 @@ static sw_status sample_exchange(site *at, exchange *x, double temperature, samp
     SW_TRY(site_heat_content(at, temperature, &heat));
     SW_TRY(site_emission(at, temperature, heat.warmer, x->emission, x->slope));
     if (opacity_varies) {
-        SW_TRY(site_evaluate(at, opacity, temperature, x->opacity));
-        SW_TRY(site_evaluate(at, opacity, heat.warmer, x->warmer_opacity));
+        SW_TRY(site_evaluate(at, opacity, fmax(temperature, x->floor), x->opacity));
+        SW_TRY(site_evaluate(at, opacity, fmax(heat.warmer, x->floor), x->warmer_opacity));
     }
     x->energy = heat.energy;
     x->capacity = heat.capacity;

@@ -13,6 +13,7 @@ typedef struct exchange {
     double duration;
     double accuracy; /* the relative change of T below which a last linear step suffices */
     double start_energy;
+    double floor; /* the least temperature that the opacity sees */
     double *supply;
     double *max_coupling; /* where k_g is cut off */
 

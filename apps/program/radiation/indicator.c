@@ -109,6 +109,7 @@ sw_status indicator_evaluate(const state *s, double time, double *indicators)
     SW_TRY(sw_vector_visit(fields, &(sw_visitor){.face = measure_jump, .data = sizes}));
     SW_TRY(grid_spread_maxima(g, false, sizes));
     for (int cell = 0; cell < g->n_cells; cell++)
-        indicators[cell] = fmax(indicators[cell], fmax(sizes[cell][RADIATION], sizes[cell][MATTER]));
+        indicators[cell] =
+            fmax(indicators[cell], fmax(sizes[cell][RADIATION], sizes[cell][MATTER]));
     return SW_OK;
 }

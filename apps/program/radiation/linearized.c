@@ -157,12 +157,12 @@ sw_status linearized_solve(linearized *system, double tolerance, const sw_vector
     if (status == SW_ERROR_NOT_CONVERGED && report->outcome == SW_OUTCOME_ROUNDING_FLOOR)
         return SW_OK;
     if (status != SW_OK)
-system->drift = INFINITY;
-if (status == SW_ERROR_NOT_CONVERGED)
-counts->misses++;
-else if (counts->misses > 0 && fmod(counts->solves, SOLVES_PER_FORGIVEN_MISS) == 0)
-counts->misses--;
-return status;
+        system->drift = INFINITY;
+    if (status == SW_ERROR_NOT_CONVERGED)
+        counts->misses++;
+    else if (counts->misses > 0 && fmod(counts->solves, SOLVES_PER_FORGIVEN_MISS) == 0)
+        counts->misses--;
+    return status;
 }
 
 /* The de that goes with the spectrum du at a node, when the matter is also given `extra`. */

@@ -112,6 +112,7 @@ static sw_status read_material(radiation_model *model, node *map, radiation_mate
         return node_fail(energy, "must be a formula that rises with T, such as 2.5 * T");
     SW_TRY(read_coefficient(context, node_get(map, "initial_T"), 1, USES_POSITION | USES_TIME,
                             RANGE_NOT_NEGATIVE, &material->initial_temperature));
+    model->opacity_variables |= material->opacity.variables;
     model->source_variables |= material->source.variables;
     model->diffusion_variables |=
         material->diffusion.count > 0 ? material->diffusion.variables : material->opacity.variables;

@@ -64,7 +64,8 @@ struct radiation_model {
     radiation_boundary *boundaries; /* [c->n_boundaries] */
     sw_boundary *conditions;        /* the same for the library */
     /* What each kind of coefficient depends on, anywhere in the case. */
-    unsigned diffusion_variables, source_variables, alpha_variables, value_variables;
+    unsigned opacity_variables, diffusion_variables, source_variables, alpha_variables,
+        value_variables;
     flux_limiter limiter;
     coefficient exact;
     time_settings time;

@@ -2,12 +2,17 @@
 
 #include "radiation/diffusivity.h"
 #include "radiation/exchange.h"
+#include "radiation/front.h"
 #include "radiation/interrupt.h"
 
 #include <math.h>
 #include <string.h>
 
-enum { MAX_ITERATIONS = 30 };
+/* Where T spans decades within a cell, the lagged terms can flicker and hold the iteration in a
+ * cycle. From RATCHET_ITERATION on, the floor of front.h may only rise. From FREEZE_ITERATION on, D
+ * stays as it is once the changes are so small that no front is on its way. */
+enum { RATCHET_ITERATION = 6, FREEZE_ITERATION = 12, MAX_ITERATIONS = 30 };
+static const double FLICKER = 1e-2;
 
 /* Coupling so much stronger than time and diffusion terms is equilibrium for every purpose;
  * stronger still, it would cost the linear solve its digits. */
@@ -31,7 +36,7 @@ struct newton {
     exchange work;
     bool primed;                                           /* the data below have been evaluated */
     double *diffusion, *source, *coupling, *response, *du; /* spectra */
-    double *capacity;                                      /* a scalar */
+    double *capacity, *diffusion_floor;                    /* scalars */
     double *predicted;                                     /* a pair: the linear model's value */
     sw_vector *load, *ones, *u, *b, *r;
     double residual;
@@ -54,6 +59,7 @@ sw_status newton_create(arena *memory, const grid *g, newton_counts *counts, new
                        .system = linearized_create(memory, g, &counts->linear),
                        .work = exchange_create(memory, g->groups),
                        .capacity = ARENA_NEW(memory, double, g->scalar_size),
+                       .diffusion_floor = ARENA_NEW(memory, double, g->scalar_size),
                        .predicted = ARENA_NEW(memory, double, g->pair_size)};
     double **spectra[] = {&solver->diffusion, &solver->source, &solver->coupling, &solver->response,
                           &solver->du};
@@ -92,6 +98,7 @@ static sw_status settle_node(newton *solver, stage *s, size_t i)
     x->duration = s->duration;
     x->start_energy = s->start[g->spectrum_size + i];
     x->temperature = s->temperature[i];
+    x->floor = s->floor[i];
     site here = grid_site(g, i, s->time);
     SW_TRY(exchange_solve(&here, x));
     for (int group = 0; group < g->groups; group++) {
@@ -135,6 +142,22 @@ static bool has_lagged_terms(const radiation_model *model)
            model->limiter != LIMITER_NONE;
 }
 
+/* Collective. The opacity keeps the stage's floor, which needs no iterating, until the ratchet. */
+static sw_status update_floors(newton *solver, stage *s, bool ratchet)
+{
+    const grid *g = solver->g;
+    const unsigned variables =
+        g->model->diffusion_variables | (ratchet ? g->model->opacity_variables : 0);
+    if (!(variables & USES_T))
+        return SW_OK;
+    SW_TRY(front_floor(g, s->time, s->value, s->temperature, solver->diffusion_floor));
+    if (!ratchet)
+        return SW_OK;
+    for (size_t i = 0; i < g->scalar_size; i++)
+        s->floor[i] = solver->diffusion_floor[i] = fmax(s->floor[i], solver->diffusion_floor[i]);
+    return settle(solver, s);
+}
+
 /* Collective. Evaluates again whatever depends on one of the variables that have `moved`. */
 static sw_status linearize(newton *solver, const stage *s, unsigned moved)
 {
@@ -147,8 +170,9 @@ static sw_status linearize(newton *solver, const stage *s, unsigned moved)
     const bool new_alpha = model->alpha_variables & moved;
     bool new_operator = false;
     if (fresh || new_alpha || model->diffusion_variables & moved ||
-        model->limiter != LIMITER_NONE) {
-        SW_TRY(diffusivity_evaluate(g, s->time, s->value, s->temperature, solver->diffusion));
+        (moved && model->limiter != LIMITER_NONE)) {
+        SW_TRY(diffusivity_evaluate(g, s->time, s->value, s->temperature, solver->diffusion_floor,
+                                    solver->diffusion));
         SW_TRY(
             linearized_set_diffusion(solver->system, solver->diffusion, new_alpha, &new_operator));
     }
@@ -235,7 +259,10 @@ sw_status newton_solve(newton *solver, stage *s)
     SW_TRY(settle(solver, s));
     for (int iteration = 0; iteration < MAX_ITERATIONS; iteration++) {
         SW_TRY(interrupt_check(g->context));
-        SW_TRY(linearize(solver, s, iteration == 0 ? USES_TIME | USES_T : USES_T));
+        const bool frozen = iteration >= FREEZE_ITERATION && last_change < FLICKER;
+        if (!frozen)
+            SW_TRY(update_floors(solver, s, iteration >= RATCHET_ITERATION));
+        SW_TRY(linearize(solver, s, iteration == 0 ? USES_TIME | USES_T : frozen ? 0 : USES_T));
         SW_TRY(correct(solver, s));
         solver->counts->iterations++;
         double changes[N_PARTS], defects[N_PARTS], scales[N_PARTS];

@@ -23,7 +23,7 @@ static const double MERGING_MARGIN = 0.5;
 typedef struct marking {
     const grid *g;
     const double *indicators; /* [cells] */
-    int *depths;        /* [cells]: levels below the first mesh */
+    int *depths;              /* [cells]: levels below the first mesh */
     int max_depth;
     sw_mark *marks;
 } marking;

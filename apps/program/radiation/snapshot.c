@@ -54,9 +54,11 @@ sw_status snapshot_write_tables(const journal *log)
     return write_csv(log, journal_list_outputs, log->model->energy_path);
 }
 
+/* Rounding stirs matter that has never been warmed a little above COLDEST. */
 static double reported(double temperature)
 {
-    return temperature <= COLDEST ? 0 : temperature;
+    const double stirring = 1e6;
+    return temperature <= stirring * COLDEST ? 0 : temperature;
 }
 
 typedef struct inversion {

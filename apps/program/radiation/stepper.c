@@ -1,5 +1,6 @@
 #include "radiation/stepper.h"
 
+#include "radiation/front.h"
 #include "radiation/interrupt.h"
 
 #include <float.h>
@@ -30,6 +31,8 @@ static const double SAFETY = 0.9, MAX_GROWTH = 4, MAX_SHRINKING = 0.1, AFTER_FAI
  * not follow the noise of the solves, so that a run is the same on any number of ranks. */
 static const double STEPS_PER_OCTAVE = 4;
 
+static const double OVERSHOOT_SHARE = 0.1;
+
 /* Times this close, in steps, count as one. */
 static const double SLACK = 1e-9;
 
@@ -41,7 +44,7 @@ enum { MAX_LINEAR_MISSES = 10 };
 typedef struct attempt {
     double length, end;
     double *value, *rate, *first_rate; /* pairs; the last is that of the first of two stages */
-    double *transport, *temperature;
+    double *transport, *temperature, *floor;
     double inflow, sourced;
     double norms[N_PARTS];
     double error; /* relative to what is allowed */
@@ -72,6 +75,7 @@ static sw_status solve_stage(state *s, attempt *a, const double *start, double d
                      .duration = duration,
                      .tolerance = ITERATION_SHARE * STEP_SHARE * tolerance,
                      .start = start,
+                     .floor = a->floor,
                      .transport = a->transport,
                      .temperature = a->temperature,
                      .value = a->value};
@@ -83,9 +87,32 @@ static sw_status solve_stage(state *s, attempt *a, const double *start, double d
     return SW_OK;
 }
 
+/* Collective. Whether cells that have cooled right down to T = 0 have a real share in the step. */
+static bool has_overshot(const state *s, const attempt *a)
+{
+    const grid *g = &s->g;
+    enum { FROZEN, ALL, N_SUMS };
+    double moved[N_SUMS] = {0};
+    for (size_t first = 0; first < g->scalar_size; first += (size_t)g->n_nodes) {
+        double lost = 0;
+        bool frozen = true;
+        for (size_t i = first; i < first + (size_t)g->n_nodes; i++) {
+            lost +=
+                g->weights[i] * (s->value[g->spectrum_size + i] - a->value[g->spectrum_size + i]);
+            frozen = frozen && a->temperature[i] <= COLDEST;
+        }
+        moved[FROZEN] += frozen ? fmax(lost, 0) : 0;
+        moved[ALL] += fabs(lost);
+    }
+    grid_sum(g, N_SUMS, moved);
+    return moved[FROZEN] > OVERSHOOT_SHARE * moved[ALL];
+}
+
 static sw_status solve_stages(arena *memory, state *s, const timeline *now, attempt *a)
 {
     const size_t size = s->g.pair_size;
+    if (s->g.model->opacity_variables & USES_T)
+        SW_TRY(front_floor(&s->g, now->time, s->value, s->temperature, a->floor));
     if (s->g.model->time.scheme == SCHEME_BACKWARD_EULER)
         return solve_stage(s, a, s->value, a->length, a->end, 1);
     const double duration = GAMMA * a->length;
@@ -94,7 +121,13 @@ static sw_status solve_stages(arena *memory, state *s, const timeline *now, atte
     double *start = ARENA_NEW(memory, double, size);
     for (size_t i = 0; i < size; i++)
         start[i] = s->value[i] + (a->length - duration) * a->rate[i];
-    return solve_stage(s, a, start, duration, a->end, GAMMA);
+    SW_TRY(solve_stage(s, a, start, duration, a->end, GAMMA));
+    if (s->g.model->time.tolerance > 0 || !has_overshot(s, a))
+        return SW_OK;
+    /* A fixed step far longer than a decay carries any second-order method below zero. */
+    a->inflow = a->sourced = 0;
+    memset(a->transport, 0, s->g.spectrum_size * sizeof *a->transport);
+    return solve_stage(s, a, s->value, a->length, a->end, 1);
 }
 
 /* The local error from differences of the rates. The first step has no rate at its start, and
@@ -208,6 +241,7 @@ static sw_status try_step(state *s, timeline *now, double limit, bool retried)
                  .end = end,
                  .value = ARENA_NEW(&memory, double, g->pair_size),
                  .rate = ARENA_NEW(&memory, double, g->pair_size),
+                 .floor = ARENA_NEW(&memory, double, g->scalar_size),
                  .transport = copy_of(&memory, s->transport, g->spectrum_size),
                  .temperature = copy_of(&memory, s->temperature, g->scalar_size)};
     sw_status status = solve_stages(&memory, s, now, &a);
@@ -248,8 +282,8 @@ sw_status stepper_advance(state *s, timeline *now, double limit)
             return status;
         SW_TRY(interrupt_check(s->g.context));
         if (status != SW_OK && now->counts.linear.misses >= MAX_LINEAR_MISSES)
-return sw_explain(status, "the linear solver keeps failing at t = %g", now->time);
-unsolved += status != SW_OK;
+            return sw_explain(status, "the linear solver keeps failing at t = %g", now->time);
+        unsolved += status != SW_OK;
     }
     if (status == SW_ERROR_INPUT)
         return status;
