@@ -25,7 +25,7 @@ sw_status swi_quadrature_create(int dim, bool simplex, int n, swi_pool *pool,
     SWI_REQUIRE(n >= 1 && n <= SWI_MAX_POINTS,
                 "a quadrature rule must have from 1 to %d points a direction, not %d",
                 SWI_MAX_POINTS, n);
-    double points[3][SWI_MAX_POINTS], weights[3][SWI_MAX_POINTS];
+    double points[3][SWI_MAX_POINTS] = {{0}}, weights[3][SWI_MAX_POINTS] = {{0}};
     for (int a = 0; a < dim; a++) {
         if (simplex && a > 0)
             gauss_jacobi(n, a, points[a], weights[a]);

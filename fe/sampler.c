@@ -129,7 +129,7 @@ sw_status swi_sampler_create(swi_element *element, int n, swi_sampler **result)
 static void apply_product(struct swi_sampler_tables *t, const double *const matrices[3], int n_out,
                           int n_in, const double *in, double *out)
 {
-    for (int a = 0; a < t->n_axes; a++) {
+    for (int a = 0; a < SWI_MIN(t->n_axes, 3); a++) {
         double *next = a == t->n_axes - 1 ? out : t->work[a];
         swi_apply_lines(n_out, n_in, matrices[a], swi_power(n_in, t->n_axes - 1 - a),
                         swi_power(n_out, a), in, next);

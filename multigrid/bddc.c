@@ -2,6 +2,9 @@
  */
 #include "multigrid/bddc.h"
 
+#include "fe/equation_parts.h"
+
+#include <math.h>
 #include <string.h>
 
 /* Takes loads from an orthonormal basis to the Lagrange one, or solutions the other way. */
@@ -34,11 +37,11 @@ static double *copies_of(const swi_bddc *bddc, const swi_bddc_part *part)
     return bddc->interface.copies + part->first_copy;
 }
 
-/* Leaves in bddc->work a subdomain's solution for its interface copies, and any fetched load. */
-static void solve_interior(swi_bddc *bddc, const swi_bddc_part *part, bool loaded)
+/* Leaves in bddc->work a subdomain's solution for its interface copies and the fetched load. */
+static void solve_interior(swi_bddc *bddc, const swi_bddc_part *part)
 {
     for (int i = 0; i < part->n_interior; i++)
-        bddc->work[i] = loaded ? bddc->cells.copies[part->place[i]] : 0;
+        bddc->work[i] = bddc->cells.copies[part->place[i]];
     memcpy(bddc->work + part->n_interior, copies_of(bddc, part),
            part->n_interface * sizeof(double));
     swi_bddc_local_extend(part->local, bddc->work);
@@ -49,7 +52,7 @@ static void condense(swi_bddc *bddc, sw_vector *g)
 {
     for (const swi_bddc_part *part = bddc->parts; part < bddc->parts + bddc->n_parts; part++) {
         double *copies = memset(copies_of(bddc, part), 0, part->n_interface * sizeof(double));
-        solve_interior(bddc, part, true);
+        solve_interior(bddc, part);
         swi_bddc_local_multiply(part->local, bddc->work, copies);
         for (int i = 0, k = part->n_interior; i < part->n_interface; i++, k++)
             copies[i] = (k < part->n_own ? bddc->cells.copies[part->place[k]] : 0) - copies[i];
@@ -61,7 +64,7 @@ static void expand(swi_bddc *bddc, const sw_vector *y, sw_vector *x)
 {
     swi_gather_get(bddc->interface.gather, y, bddc->interface.copies);
     for (const swi_bddc_part *part = bddc->parts; part < bddc->parts + bddc->n_parts; part++) {
-        solve_interior(bddc, part, true);
+        solve_interior(bddc, part);
         for (int i = 0; i < part->n_own; i++)
             bddc->cells.copies[part->place[i]] = bddc->work[i];
     }
@@ -73,10 +76,8 @@ static sw_status apply_schur(sw_operator *schur, const sw_vector *y, sw_vector *
 {
     swi_bddc *bddc = schur->data;
     swi_gather_get(bddc->interface.gather, y, bddc->interface.copies);
-    for (const swi_bddc_part *part = bddc->parts; part < bddc->parts + bddc->n_parts; part++) {
-        solve_interior(bddc, part, false);
-        swi_bddc_local_multiply(part->local, bddc->work, copies_of(bddc, part));
-    }
+    for (const swi_bddc_part *part = bddc->parts; part < bddc->parts + bddc->n_parts; part++)
+        swi_bddc_local_apply_schur(part->local, copies_of(bddc, part));
     sum_copies_into(&bddc->interface, g);
     return SW_OK;
 }
@@ -170,6 +171,37 @@ static sw_status check_operator(const sw_operator *a, swi_equation **equation)
     return SW_OK;
 }
 
+/* Mixes into a cell's label the order of magnitude of D in each group, in powers of 16. */
+static sw_status label_by_magnitude(swi_equation *equation, int cell, int64_t *label)
+{
+    const sw_forest *forest = equation->space->forest;
+    const swi_mapping mapping = swi_cell_mapping(forest, &forest->cells[cell]);
+    const swi_site site =
+        swi_site_create(&mapping, cell, 0, equation->space->nodes->rule.points[0]);
+    SW_TRY(swi_equation_diffusion(equation, &site, equation->work->tensors));
+    uint64_t hash = (uint64_t)*label;
+    for (int g = 0; g < equation->groups; g++) {
+        double(*d)[3] = equation->work->tensors[g];
+        hash = swi_hash(hash) + (uint64_t)lround(log2((d[0][0] + d[1][1] + d[2][2]) / 3) / 4);
+    }
+    *label = (int64_t)(swi_hash(hash) >> 1);
+    return SW_OK;
+}
+
+/* The method is robust only to jumps between subdomains, so the default ones are cut at jumps. */
+static sw_status create_subdomains(swi_equation *equation, const sw_subdomains *given,
+                                   swi_subdomains **result)
+{
+    sw_forest *forest = equation->space->forest;
+    if (given->label || given->counts[0] || given->counts[1] || given->counts[2] || given->cells)
+        return swi_subdomains_create(forest, given, true, result);
+    SW_AUTO swi_subdomains *runs = NULL;
+    SW_TRY(swi_subdomains_create(forest, NULL, false, &runs));
+    for (int cell = 0; cell < forest->n_cells; cell++)
+        SW_TRY(label_by_magnitude(equation, cell, &runs->label[cell]));
+    return swi_subdomains_create_from_labels(forest, runs->label, true, result);
+}
+
 static sw_status create_bddc(sw_operator *a, sw_bddc_options options, sw_operator **result)
 {
     swi_equation *equation;
@@ -181,7 +213,7 @@ static sw_status create_bddc(sw_operator *a, sw_bddc_options options, sw_operato
     SW_AUTO swi_element *element = NULL;
     SW_AUTO swi_element_form *form = NULL;
     SW_TRY(swi_space_require_matrix_memory(space, equation->coupled));
-    SW_TRY(swi_subdomains_create(space->forest, &options.subdomains, true, &subdomains));
+    SW_TRY(create_subdomains(equation, &options.subdomains, &subdomains));
     SW_TRY(swi_element_create(space->forest->dim, space->forest->simplices, space->element->degree,
                               SW_ELEMENT_LAGRANGE, &element));
     SW_TRY(swi_element_form_create(equation, element, &form));

@@ -8,7 +8,6 @@
 
 #include "fe/element_form.h"
 #include "multigrid/bddc_local.h"
-#include "schwarzwald/bddc.h"
 #include "smoothers/subdomains.h"
 
 /* A space that subdomains share, and the copies that this rank's subdomains hold of it. */

@@ -3,7 +3,9 @@
 #include "multigrid/bddc_local.h"
 
 #include <cblas.h>
+#include <float.h>
 #include <lapacke.h>
+#include <math.h>
 #include <string.h>
 
 /* The first `n_rows` rows and `n_columns` columns of a list, without repeats. */
@@ -186,6 +188,21 @@ static sw_status find_basis(swi_bddc_local *local, double *basis)
     return SW_OK;
 }
 
+static bool annihilates_constants(const swi_sparse *a)
+{
+    const double rounding = 64 * DBL_EPSILON;
+    for (int row = 0; row < a->n; row++) {
+        double sum = 0, size = 0;
+        for (size_t k = a->row_start[row]; k < a->row_start[row + 1]; k++) {
+            sum += a->value[k];
+            size += fabs(a->value[k]);
+        }
+        if (fabs(sum) > rounding * size)
+            return false;
+    }
+    return true;
+}
+
 sw_status swi_bddc_local_factorize(swi_bddc_local *local)
 {
     SWI_SCRATCH(scratch);
@@ -195,6 +212,7 @@ sw_status swi_bddc_local_factorize(swi_bddc_local *local)
     SWI_ALLOC(&local->object.pool, local->work, n);
     SWI_ALLOC(&local->object.pool, local->basis, (size_t)m * n_interface);
     SWI_ALLOC(&local->object.pool, local->energy, (size_t)m * m);
+    local->floats = annihilates_constants(&local->matrix);
     SW_TRY(factorize_matrices(local));
     if (m == 0)
         return SW_OK;
@@ -232,6 +250,30 @@ void swi_bddc_local_multiply(const swi_bddc_local *local, const double *values, 
         product[i] = row_times(&local->matrix, local->n_interior + i, values);
 }
 
+static void remove_mean(int n, double *values)
+{
+    double sum = 0;
+    for (int i = 0; i < n; i++)
+        sum += values[i];
+    for (int i = 0; i < n; i++)
+        values[i] -= sum / n;
+}
+
+/* A floating subdomain that conducts well is all but constant, and the rounding of that constant
+ * would drown the currents. */
+void swi_bddc_local_apply_schur(swi_bddc_local *local, double *interface)
+{
+    const int n = local->n_interface;
+    if (local->floats)
+        remove_mean(n, interface);
+    memset(local->work, 0, local->n_interior * sizeof *local->work);
+    memcpy(local->work + local->n_interior, interface, n * sizeof *interface);
+    swi_bddc_local_extend(local, local->work);
+    swi_bddc_local_multiply(local, local->work, interface);
+    if (local->floats)
+        remove_mean(n, interface);
+}
+
 void swi_bddc_local_solve(swi_bddc_local *local, double *interface, double *coarse_load)
 {
     const int n = local->n_interface;
@@ -242,11 +284,15 @@ void swi_bddc_local_solve(swi_bddc_local *local, double *interface, double *coar
                 1, 0, coarse_load, 1);
     memset(local->work, 0, local->n_interior * sizeof *local->work);
     memcpy(solution, interface, n * sizeof *solution);
+    /* Projecting the load as well as the solution keeps the map symmetric under rounding. */
+    const swi_sparse *c = &local->constraints;
+    for (int i = 0; i < c->n; i++)
+        for (size_t k = c->row_start[i]; k < c->row_start[i + 1]; k++)
+            solution[c->column[k]] -= c->value[k] * coarse_load[i];
     swi_factor_solve(local->constrained, false, local->work, local->work);
     memcpy(interface, solution, n * sizeof *solution);
     for (int i = 0; i < local->n_constraints; i++)
-        cblas_daxpy(n, -row_times(&local->constraints, i, solution), local->basis + (size_t)i * n,
-                    1, interface, 1);
+        cblas_daxpy(n, -row_times(c, i, solution), local->basis + (size_t)i * n, 1, interface, 1);
 }
 
 void swi_bddc_local_add_coarse(const swi_bddc_local *local, const double *coarse, double *interface)

@@ -32,6 +32,7 @@ typedef struct swi_bddc_local {
     swi_sparse matrix;      /* the sum of the subdomain's element forms */
     swi_sparse constraints; /* C; its columns are on the interface, and count from there */
     uint64_t hash;          /* of those two */
+    bool floats;            /* the matrix takes constants to zero */
     swi_factor *interior, *constrained;
     double *basis;  /* [n_constraints][n_interface] least energy with C = I */
     double *energy; /* [n_constraints][n_constraints] of that basis */
@@ -54,6 +55,9 @@ void swi_bddc_local_extend(swi_bddc_local *local, double *values);
 
 /* The interface rows of the matrix times `values`, as `product` [n_interface]. */
 void swi_bddc_local_multiply(const swi_bddc_local *local, const double *values, double *product);
+
+/* Replaces `interface` by the Schur complement times it. */
+void swi_bddc_local_apply_schur(swi_bddc_local *local, double *interface);
 
 /* Replaces an interface load by the solution with C = 0, and gives its `coarse_load`. */
 void swi_bddc_local_solve(swi_bddc_local *local, double *interface, double *coarse_load);

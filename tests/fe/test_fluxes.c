@@ -22,7 +22,7 @@ static double power_of_w(const double x[3], int exponent)
 static double conducted_slope(int dim, int axis)
 {
     double sum = 0;
-    for (int j = 0; j < dim; j++)
+    for (int j = 0; j < SWI_MIN(dim, 3); j++)
         sum += TENSOR[axis][j] * SLOPE[j];
     return sum;
 }
@@ -37,7 +37,7 @@ static void polynomial_source(const double x[3], double *values, void *data)
 {
     const polynomial *u = data;
     double curvature = 0, value[GROUPS];
-    for (int i = 0; i < u->dim; i++)
+    for (int i = 0; i < SWI_MIN(u->dim, 3); i++)
         curvature += SLOPE[i] * conducted_slope(u->dim, i) * u->degree * (u->degree - 1);
     polynomial_value(x, value, data);
     for (int g = 0; g < GROUPS; g++)

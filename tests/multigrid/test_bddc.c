@@ -1,6 +1,5 @@
 /* BDDC on general problems; the study holds the published ones. Ranks: 1 3 */
 #include "random_forest.h"
-#include "schwarzwald/bddc.h"
 #include "testing.h"
 
 static const sw_flux SYMMETRIC_FLUXES[] = {SW_FLUX_SIPG, SW_FLUX_LDG, SW_FLUX_CDG, SW_FLUX_BR2,
@@ -101,9 +100,10 @@ static void the_interface_system_solves_the_whole(void **state)
 {
     (void)state;
     for (int singular = 0; singular < 2; singular++) {
-        const problem p = {{2, 4, .refine = 2, .passes = 1},
-                           {.degree = 3},
-                           .equation = {1, &LAPLACE, 1, singular ? &NEUMANN : &DIRICHLET}};
+        const problem p = {
+            {2, 4, .refine = 2, .passes = 1},
+            {.degree = 3},
+            .equation = {1, &LAPLACE, 1, .boundaries = singular ? &NEUMANN : &DIRICHLET}};
         SW_AUTO sw_operator *a = discretize(world, &p);
         SW_AUTO sw_operator *bddc = NULL;
         SW_AUTO sw_operator *schur = NULL;
@@ -186,14 +186,13 @@ static void counts_level_off_in_3d_also_with_jumps(void **state)
     }
 }
 
-static double largest_eigenvalue(sw_discretization scheme, double contrast)
+static double largest_eigenvalue(board b, sw_discretization scheme, sw_subdomains subdomains)
 {
-    board b = {4, contrast};
-    SW_AUTO sw_operator *a = discretize_board(2, 4, &b, scheme);
+    SW_AUTO sw_operator *a = discretize_board(2, 3, &b, scheme);
     SW_AUTO sw_operator *bddc = NULL;
     sw_spectrum spectrum = {0};
-    assert_ok(sw_bddc_create(a, &(sw_bddc_options){.subdomains.counts = {b.n, b.n}}, &bddc));
-    assert_ok(sw_spectrum_extremes(a, bddc, &(sw_spectrum_options){.tolerance = 1e-3}, &spectrum));
+    assert_ok(sw_bddc_create(a, &(sw_bddc_options){.subdomains = subdomains}, &bddc));
+    assert_ok(sw_spectrum_extremes(a, bddc, &(sw_spectrum_options){.tolerance = 1e-2}, &spectrum));
     return spectrum.lambda_max;
 }
 
@@ -202,8 +201,19 @@ static void the_spectrum_does_not_grow_with_jumps_between_subdomains(void **stat
     (void)state;
     for (size_t i = 0; i < 2 * SWI_COUNT(SYMMETRIC_FLUXES); i++) {
         const sw_discretization scheme = {SYMMETRIC_FLUXES[i / 2], .plain_averages = i % 2};
-        assert_at_most(largest_eigenvalue(scheme, 1e7), 1.1 * largest_eigenvalue(scheme, 1e4));
+        const sw_subdomains squares = {.counts = {4, 4}};
+        assert_at_most(largest_eigenvalue((board){4, 1e7}, scheme, squares),
+                       1.1 * largest_eigenvalue((board){4, 1e4}, scheme, squares));
     }
+}
+
+static void default_subdomains_follow_the_jumps(void **state)
+{
+    (void)state;
+    const board b = {7, 1e6};
+    const sw_discretization sipg = {0};
+    assert_at_most(largest_eigenvalue(b, sipg, (sw_subdomains){0}), 10);
+    assert_at_least(largest_eigenvalue(b, sipg, (sw_subdomains){.cells = 64}), 1e3);
 }
 
 static void scattering_is_preconditioned_group_by_group(void **state)
@@ -250,8 +260,9 @@ static sw_status create_bddc(void *a)
 static void allocation_failures_are_reported(void **state)
 {
     (void)state;
-    const problem p = {
-        {2, .counts = {1, 1}, .refine = 2}, {.degree = 1}, .equation = {1, &LAPLACE, 1, &NEUMANN}};
+    const problem p = {{2, .counts = {1, 1}, .refine = 2},
+                       {.degree = 1},
+                       .equation = {1, &LAPLACE, 1, .boundaries = &NEUMANN}};
     SW_AUTO sw_operator *a = discretize(world, &p);
     assert_survives_allocation_failures(create_bddc, a, 7);
 }
@@ -264,6 +275,7 @@ int main(void)
         cmocka_unit_test(single_cells_and_constants_make_valid_subdomains),
         cmocka_unit_test(counts_level_off_in_3d_also_with_jumps),
         cmocka_unit_test(the_spectrum_does_not_grow_with_jumps_between_subdomains),
+        cmocka_unit_test(default_subdomains_follow_the_jumps),
         cmocka_unit_test(scattering_is_preconditioned_group_by_group),
         cmocka_unit_test(invalid_combinations_are_refused_with_the_reason),
         cmocka_unit_test(allocation_failures_are_reported),

@@ -3,7 +3,6 @@
 #include "study/studies.h"
 
 #include <math.h>
-#include <schwarzwald/bddc.h>
 
 enum { FLUX, DEGREE, SUBDOMAINS, CELLS, CONTRAST, WEIGHTS, CONSTRAINTS, MESH, DIM };
 enum { COEFFICIENT_WEIGHTS, EQUAL_WEIGHTS };
@@ -14,10 +13,10 @@ static const study_key keys[] = {
     [FLUX] = {"flux", "the DG form; sipg is the paper's IP",
               .choices = (const char *const[]){"sipg", "nipg", "iipg", "ldg", "cdg", "br2",
                                                "brezzi", NULL}},
-    [DEGREE] = {"degree", "of the polynomials", 1, 0, SW_MAX_DEGREE, true},
-    [SUBDOMAINS] = {"subdomains", "along each side, 1/H", 4, 2, 1024, true},
-    [CELLS] = {"cells", "along each side of a subdomain, H/h", 4, 1, 1024, true},
-    [CONTRAST] = {"contrast", "the coefficient in every other subdomain", 1, 1e-12, 1e12},
+    [DEGREE] = {"degree", "of the polynomials", 1, 0, SW_MAX_DEGREE, .whole = true},
+    [SUBDOMAINS] = {"subdomains", "along each side, 1/H", 4, 2, 1024, .whole = true},
+    [CELLS] = {"cells", "along each side of a subdomain, H/h", 4, 1, 1024, .whole = true},
+    [CONTRAST] = {"contrast", "the coefficient in every other subdomain", 1, 1e-12, .most = 1e12},
     [WEIGHTS] = {"weights", "of the subdomains in an interface unknown",
                  .choices = (const char *const[]){"coefficient", "equal", NULL}},
     [CONSTRAINTS] = {"constraints", "face means with the unknowns of over two users, or without",
@@ -25,7 +24,7 @@ static const study_key keys[] = {
     [MESH] = {"mesh", "simplices as in the paper or with all diagonals rising, or boxes",
               .choices = (const char *const[]){"paper", "rising", "boxes", NULL}},
     [DIM] = {"dim", "the unit square or cube; in 3D the paper's mesh is the rising one", 2, 2, 3,
-             true},
+             .whole = true},
 };
 
 /* The paper's load is integrated all but exactly, which keeps its symmetry. */
@@ -95,11 +94,24 @@ static sw_status discretize(study_configuration *configuration, sw_operator **re
     return study_discretize(simplices ? simplices : boxes, &problem, result);
 }
 
+/* The paper counts until the residual that CG updates is small. Under a large contrast the true one
+ * can lag behind, and the solver's further steps to mend that are not counted. */
+static void note_convergence(int iteration, double residual, void *data)
+{
+    int *count = data;
+    if (*count == 0 && residual <= RESIDUAL_REDUCTION)
+        *count = iteration;
+}
+
 static sw_status solve(study_configuration *configuration, sw_operator *a, sw_operator *bddc,
                        sw_operator *schur, sw_operator *preconditioner)
 {
-    const sw_solver_options options = {
-        .method = SW_METHOD_CG, .tolerance = RESIDUAL_REDUCTION, .max_iterations = MAX_STEPS};
+    int count = 0;
+    const sw_solver_options options = {.method = SW_METHOD_CG,
+                                       .tolerance = RESIDUAL_REDUCTION,
+                                       .max_iterations = MAX_STEPS,
+                                       .monitor = note_convergence,
+                                       .data = &count};
     SW_AUTO sw_vector *u = NULL;
     SW_AUTO sw_vector *g = NULL;
     SW_AUTO sw_vector *y = NULL;
@@ -111,13 +123,12 @@ static sw_status solve(study_configuration *configuration, sw_operator *a, sw_op
     SW_TRY(sw_operator_load(a, u));
     SW_TRY(sw_bddc_condense(bddc, u, g));
     SW_TRY(sw_solver_create(schur, preconditioner, &options, &solver));
-    /* Under a large contrast the true residual may stop short of the one that CG updates. */
     const sw_status status = sw_solver_solve(solver, g, y, &report);
     if (report.outcome == SW_OUTCOME_ROUNDING_FLOOR)
         node_add_text(configuration->results, "warning", sw_error_message());
     else
         SW_TRY(status);
-    node_add_number(configuration->results, "iterations", report.iterations);
+    node_add_number(configuration->results, "iterations", count > 0 ? count : report.iterations);
     node_add_number(configuration->results, "residual", report.residual);
     if (configuration->values[CONTRAST] != 1 || !study_wants(configuration, "l2_error"))
         return SW_OK;
