@@ -1,6 +1,9 @@
 include(CMakePackageConfigHelpers)
 
 set(package_directory ${CMAKE_INSTALL_LIBDIR}/cmake/Schwarzwald)
+# Linking with the final search path avoids CMake's padding, which searches the working directory.
+set(final_search_path BUILD_WITH_INSTALL_RPATH ON INSTALL_RPATH_USE_LINK_PATH ON)
+set_target_properties(schwarzwald PROPERTIES ${final_search_path})
 install(TARGETS schwarzwald EXPORT SchwarzwaldTargets)
 install(DIRECTORY include/ TYPE INCLUDE)
 install(EXPORT SchwarzwaldTargets NAMESPACE Schwarzwald:: DESTINATION ${package_directory})
@@ -19,7 +22,8 @@ install(FILES ${PROJECT_BINARY_DIR}/schwarzwald.pc DESTINATION ${CMAKE_INSTALL_L
 
 if(SW_BUILD_APPS)
   file(RELATIVE_PATH program_to_library ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
-  set_target_properties(sw_main PROPERTIES INSTALL_RPATH $ORIGIN/${program_to_library})
+  set_target_properties(sw_main PROPERTIES INSTALL_RPATH "$ORIGIN/../lib;$ORIGIN/${program_to_library}"
+                                           ${final_search_path})
   install(TARGETS sw_main)
   install(DIRECTORY apps/cases apps/examples DESTINATION ${CMAKE_INSTALL_DATADIR}/schwarzwald)
   install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/schwarzwald)

@@ -54,16 +54,31 @@ static void stop_mpi(void)
         MPI_Finalize();
 }
 
+/* A process that no launcher started needs neither Open MPI's helper daemon nor its session folder,
+ * which lone processes that start at the same time would delete under each other. */
+static int init_mpi(void)
+{
+    static const char *const settings[][2] = {{"OMPI_MCA_ess_singleton_isolated", "1"},
+                                              {"OMPI_MCA_orte_create_session_dirs", "0"}};
+    const bool alone =
+        !getenv("OMPI_COMM_WORLD_SIZE") && !getenv("PMIX_RANK") && !getenv("PMI_RANK");
+    bool ours[SWI_COUNT(settings)];
+    for (size_t i = 0; i < SWI_COUNT(settings); i++)
+        ours[i] =
+            alone && !getenv(settings[i][0]) && setenv(settings[i][0], settings[i][1], 0) == 0;
+    const int code = MPI_Init(NULL, NULL);
+    for (size_t i = 0; i < SWI_COUNT(settings); i++)
+        if (ours[i])
+            unsetenv(settings[i][0]);
+    return code;
+}
+
 static sw_status start_mpi(void)
 {
     int started = 0;
     MPI_Initialized(&started);
     SWI_REQUIRE(!mpi_has_stopped(), "MPI has already been finalised");
-    if (started)
-        return SW_OK;
-    /* Spares a lone Open MPI process its helper daemon; ignored under mpiexec. */
-    setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
-    SWI_REQUIRE(MPI_Init(NULL, NULL) == MPI_SUCCESS && atexit(stop_mpi) == 0,
+    SWI_REQUIRE(started || (init_mpi() == MPI_SUCCESS && atexit(stop_mpi) == 0),
                 "MPI could not be started");
     return SW_OK;
 }
