@@ -1,4 +1,4 @@
-"""The program as a script or a person sees it: streams, exit status, files and input as it is saved."""
+"""The program from outside: streams, exit status, files, and input as people save it."""
 
 import base64
 import csv
@@ -66,22 +66,33 @@ class Streams(ProgramTest):
         self.assertGreater(results["residual"], 1e-8)
         self.assertEqual((results["cells"], results["unknowns"], results["iterations"]), (5, 90, 1))
         seconds = results["seconds"]
-        self.assertLess(seconds["setup"] + seconds["solve"] + seconds["mpi_start"], seconds["total"])
+        self.assertLess(
+            seconds["setup"] + seconds["solve"] + seconds["mpi_start"], seconds["total"]
+        )
 
     def test_a_mistake_is_printed_once_under_mpi(self):
         self.assert_refused(CORE.replace("chi:", "ci:"), "case.yaml:19:", "'chi'", ranks=3)
-        self.assert_refused(CORE, "outside the domain", settings={"output.probes": [[45, 25]]}, ranks=2)
+        self.assert_refused(
+            CORE, "outside the domain", settings={"output.probes": [[45, 25]]}, ranks=2
+        )
 
     def test_a_full_disk_is_a_failure(self):
         with open("/dev/full", "w", encoding="utf-8") as full:
-            process = subprocess.run(command("solve", self.write(CORE)), stdout=full, stderr=subprocess.PIPE, check=False)
+            process = subprocess.run(
+                command("solve", self.write(CORE)), stdout=full, stderr=subprocess.PIPE, check=False
+            )
         self.assertEqual(process.returncode, 1)
 
     def test_progress_shows_on_a_terminal_unless_quiet(self):
         shown = []
         for options in ((), ("--quiet",)):
             reader, terminal = pty.openpty()
-            subprocess.run(command("solve", self.write(CORE), *options), stdout=subprocess.DEVNULL, stderr=terminal, check=True)
+            subprocess.run(
+                command("solve", self.write(CORE), *options),
+                stdout=subprocess.DEVNULL,
+                stderr=terminal,
+                check=True,
+            )
             os.write(terminal, b"end")
             output = b""
             while not output.endswith(b"end"):

@@ -76,11 +76,23 @@ class Conditions(ProgramTest):
         results = self.solve(SLAB, settings)
         self.assertAlmostEqual(probe(results), 1 / 48, 9)
         self.assertIn("up to a constant", results["warnings"][0])
-        self.assert_refused(SLAB, "case.yaml:", "leakage", settings=settings | {"materials.1.source": 1})
+        self.assert_refused(
+            SLAB, "case.yaml:", "leakage", settings=settings | {"materials.1.source": 1}
+        )
 
     def test_a_coefficient_that_turns_negative_on_one_rank(self):
         case = SLAB.replace("D: 2", 'D: "x > 0.9 && y > -2.1 ? -1 : 1"')
-        self.assert_refused(case, "case.yaml:4: materials.1.D", "at x = 0.9", settings={"mesh.refine": 2}, ranks=3)
+        self.assert_refused(
+            case, "case.yaml:4: materials.1.D", "at x = 0.9", settings={"mesh.refine": 2}, ranks=3
+        )
+
+    def test_a_tensor_that_turns_indefinite_names_its_material(self):
+        case = SLAB.replace("D: 2", "D: {diagonal: [x - 0.5, 1]}")
+        self.assert_refused(case, "case.yaml:4: materials.1: the diffusion tensor", ranks=2)
+
+    def test_a_solution_that_overflows_is_a_failure(self):
+        results = self.solve(SLAB, {"materials.1": {"D": 1e-300, "source": 1e300}}, status=1)
+        self.assertFalse(results["converged"])
 
 
 class Fission(ProgramTest):
@@ -96,7 +108,9 @@ class Fission(ProgramTest):
     def test_a_supercritical_source_problem_is_refused(self):
         settings = {"problem": "source", "materials.1.source": 1}
         self.assert_refused(BARE_CORE, "supercritical", f"{BARE_K:.5f}"[:-1], settings=settings)
-        self.assertGreater(probe(self.solve(BARE_CORE, settings | {"materials.1.nu_fission": 0.29})), 0)
+        self.assertGreater(
+            probe(self.solve(BARE_CORE, settings | {"materials.1.nu_fission": 0.29})), 0
+        )
 
     def test_power_of_a_hexagonal_core_is_laid_out_like_its_map(self):
         case = """
@@ -108,7 +122,9 @@ class Fission(ProgramTest):
             boundary: {default: vacuum}
         """
         power = self.solve(case)["power"]
-        self.assertEqual([[value > 0 for value in row] for row in power], [[1, 1], [0, 1, 0], [1, 1]])
+        self.assertEqual(
+            [[value > 0 for value in row] for row in power], [[1, 1], [0, 1, 0], [1, 1]]
+        )
         self.assertAlmostEqual(sum(map(sum, power)), 5, 9)
         self.assertAlmostEqual(power[0][0], power[0][1], 5)
 
@@ -124,9 +140,13 @@ class Adaptivity(ProgramTest):
     def test_the_first_limit_stops_it(self):
         limits = [{"cycles": 99, "max_unknowns": 500}, {"max_unknowns": 1e6, "tolerance": 0.05}]
         by_size, by_error = self.sweep(CORNER, {"adapt": limits})
-        self.assertEqual((by_size["stopped_by"], by_error["stopped_by"]), ("max_unknowns", "tolerance"))
+        self.assertEqual(
+            (by_size["stopped_by"], by_error["stopped_by"]), ("max_unknowns", "tolerance")
+        )
         self.assertTrue(300 < by_size["unknowns"] <= 500)
-        self.assertTrue(by_error["cycles"][-1]["estimate"] <= 0.05 < by_error["cycles"][-2]["estimate"])
+        self.assertTrue(
+            by_error["cycles"][-1]["estimate"] <= 0.05 < by_error["cycles"][-2]["estimate"]
+        )
 
     def test_the_deepest_level_is_reported(self):
         settings = {

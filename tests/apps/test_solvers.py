@@ -45,10 +45,14 @@ class Robustness(ProgramTest):
             self.assertLessEqual(results["iterations"], 15, results)
 
     def test_scaling_changes_nothing(self):
-        runs = self.sweep(COUPLED, {"constants.s": [1, 1e-30, 1e30]}, {"output.probes": [[0.3, 0.4]]})
+        runs = self.sweep(
+            COUPLED, {"constants.s": [1, 1e-30, 1e30]}, {"output.probes": [[0.3, 0.4]]}
+        )
         for results in runs:
             self.assertLessEqual(results["iterations"], 15)
-            self.assertAlmostEqual(results["probes"][0]["u"][1] / runs[0]["probes"][0]["u"][1], 1, 6)
+            self.assertAlmostEqual(
+                results["probes"][0]["u"][1] / runs[0]["probes"][0]["u"][1], 1, 6
+            )
 
     def test_checkerboard_of_contrast_a_million(self):
         board = [[1 + (i + j) % 2 for i in range(4)] for j in range(4)]
@@ -118,7 +122,9 @@ class Choices(ProgramTest):
     def test_every_smoother_and_cycle(self):
         smoothers = ["additive", "multiplicative", "hybrid", "chebyshev"]
         self.assert_same_solution({"solver.smoother": smoothers, "solver.cycle": ["V", "W", "F"]})
-        self.assert_same_solution({"solver.smoother": smoothers}, {"solver.preconditioner": "two_level"})
+        self.assert_same_solution(
+            {"solver.smoother": smoothers}, {"solver.preconditioner": "two_level"}
+        )
 
     def test_every_flux_converges(self):
         fluxes = ["sipg", "nipg", "iipg", "ldg", "cdg", "br2", "brezzi"]
@@ -133,7 +139,9 @@ class Choices(ProgramTest):
         self.assertEqual((results["cells"], results["unknowns"]), (128, 384))
 
     def test_full_multigrid_reaches_the_discretisation_error(self):
-        converged, one_pass = self.sweep(SINE, {"solver.method": ["auto", "fmg"]}, {"mesh.refine": 5})
+        converged, one_pass = self.sweep(
+            SINE, {"solver.method": ["auto", "fmg"]}, {"mesh.refine": 5}
+        )
         self.assertLess(one_pass["l2_error"], 2 * converged["l2_error"])
         self.assertGreater(one_pass["operator_applications"], 0)
 

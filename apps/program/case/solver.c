@@ -113,7 +113,7 @@ static bool smooths_cells(const case_solver *solver)
 static void warn_of_idle_keys(case_file *c, const node *section)
 {
     const char *const used_keys[] = {
-        [PRECONDITIONER_MULTIGRID] = SMOOTHER_KEYS " " CYCLE_KEYS,
+        [PRECONDITIONER_MULTIGRID] = (SMOOTHER_KEYS " " CYCLE_KEYS),
         [PRECONDITIONER_TWO_LEVEL] =
             smooths_cells(&c->solver) ? SMOOTHER_KEYS : SUBDOMAIN_KEYS " " TWO_LEVEL_KEYS,
         [PRECONDITIONER_P0_COARSE] = "coarse_solver",

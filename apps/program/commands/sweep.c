@@ -11,7 +11,7 @@
 #include <string.h>
 
 /* Cuts at the commas that stand outside brackets and quotes. */
-static sw_status split_values(const char *typed, const char *origin, node *values)
+static sw_status split_values(const char *typed, node *values)
 {
     int depth = 0;
     char quote = '\0';
@@ -19,6 +19,8 @@ static sw_status split_values(const char *typed, const char *origin, node *value
         if (*c == '\0' || (*c == ',' && depth == 0 && !quote)) {
             node *value = NULL;
             const char *piece = arena_format(values->memory, "%.*s", (int)(c - start), start);
+            const char *origin =
+                arena_format(values->memory, "--vary %.200s=%.200s", values->key, piece);
             if (!piece[strspn(piece, " ")])
                 return sw_fail(SW_ERROR_INPUT, "%s: a value is empty", origin);
             SW_TRY(document_parse_value(values->memory, piece, origin, &value));
@@ -51,7 +53,7 @@ static sw_status read_axes(const invocation *call, node *axes, int *n_points)
         if (node_find(axes, key))
             return sw_fail(SW_ERROR_INPUT, "%s: this key is already varied", origin);
         node *values = node_add(axes, key, NODE_LIST);
-        SW_TRY(split_values(equals + 1, origin, values));
+        SW_TRY(split_values(equals + 1, values));
         if (values->count > MAX_SWEEP_POINTS / *n_points)
             return sw_fail(SW_ERROR_INPUT, "the sweep has more than the limit of %d points",
                            MAX_SWEEP_POINTS);

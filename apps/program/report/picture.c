@@ -78,8 +78,8 @@ static void open_picture(text *page, const raster *grid, const char *title)
     static const char *const names[] = {"x", "y", "z"};
     text_print(page, "<figure><figcaption>");
     text_html(page, title);
-    text_print(page, "</figcaption><svg viewBox='0 0 %d %d' role='img'>", VIEW_WIDTH,
-               TOP + grid->height + BOTTOM);
+    text_print(page, "</figcaption><svg viewBox='%d 0 %d %d' role='img'>",
+               (grid->width - LONG_SIDE) / 2, VIEW_WIDTH, TOP + grid->height + BOTTOM);
     draw_axes(page,
               &(scale){grid->lower[0], grid->upper[0], LEFT, LEFT + grid->width, false,
                        names[grid->axes[0]]},

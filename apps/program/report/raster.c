@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-enum { LONG_SIDE = 720, MOST_ELONGATED = 5 };
+enum { MOST_ELONGATED = 5 };
 
 /* A point on a face would get the mean of two cells. These offsets keep the pixels off faces. */
 static const double pixel_offsets[2] = {0.5 + 1e-3 * M_SQRT2, 0.5 + 1e-3 * M_PI},

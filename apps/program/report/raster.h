@@ -4,6 +4,8 @@
 
 #include "case/case.h"
 
+enum { LONG_SIDE = 720 }; /* pixels */
+
 /* The domain, or a cut through it normal to one axis. */
 typedef struct raster {
     int width, height;

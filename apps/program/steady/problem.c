@@ -60,7 +60,7 @@ static sw_status read_fission(case_file *c, node *source, steady_material *m)
     return coefficient_require_unit_sum(&m->chi);
 }
 
-sw_status steady_read_material(case_file *c, node *source, steady_material *m)
+static sw_status read_material(case_file *c, node *source, steady_material *m)
 {
     SW_TRY(steady_read_diffusion(c, source, m));
     SW_TRY(read_per_group(c, source, "absorption", RANGE_NOT_NEGATIVE, &m->absorption));
@@ -80,7 +80,7 @@ static sw_status read_materials(case_file *c, steady_case *data)
     data->materials = ARENA_NEW(c->memory, steady_material, c->n_materials);
     for (int i = 0; i < section->count; i++) {
         steady_material material = {0};
-        SW_TRY(steady_read_material(c, section->items[i], &material));
+        SW_TRY(read_material(c, section->items[i], &material));
         for (int index = 0; index < c->n_materials; index++)
             if (c->materials[index].source == section->items[i])
                 data->materials[index] = material;

@@ -7,6 +7,9 @@ static sw_status report_balance(steady_run *run)
 {
     sw_balance balance;
     SW_TRY(sw_diffusion_balance(run->state.a, run->state.u, run->state.k, &balance));
+    if (!isfinite(balance.mismatch) && !run->failure)
+        return sw_fail(SW_ERROR_NUMERICAL,
+                       "the solution overflows double precision; rescale the data");
     node_add_number(run->out->values, "balance", fabs(balance.mismatch));
     node *rates = node_add(run->out->values, "rates", NODE_MAP);
     node_add_number(rates, "source", balance.source);
@@ -52,7 +55,6 @@ static sw_status report(steady_run *run)
     out->iterations = s->report.iterations;
     out->residual = s->report.residual;
     out->kernel = arena_format(out->memory, "%s", sw_operator_kernel(s->a));
-    out->u = sw_retain(s->u);
     if (run->c->kind == &criticality_problem) {
         const double pcm = 1e5;
         node_add_number(out->values, "k", s->k);
@@ -73,6 +75,7 @@ static sw_status report(steady_run *run)
         results_warn(out, "with no leakage or absorption the solution is fixed only up to a "
                           "constant; the one of zero mean is given");
     SW_TRY(report_balance(run));
+    out->u = sw_retain(s->u);
     return report_probes(run);
 }
 

@@ -47,8 +47,6 @@ typedef struct steady_run {
     steady_state state;
 } steady_run;
 
-sw_status steady_read_material(case_file *c, node *source, steady_material *result);
-
 /* Sets `diffusion`, or `tensor` if any group has one. */
 sw_status steady_read_diffusion(case_file *c, node *source, steady_material *result);
 
