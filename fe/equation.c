@@ -354,7 +354,10 @@ sw_status swi_equation_rediscretize(swi_equation *equation, sw_space *space, swi
     level->origin = sw_retain(equation->origin ? equation->origin : equation);
     level->node_diffusion = level->face_diffusion = NULL;
     SW_TRY(attach_space(level, space));
-    if (equation->nodal)
+    /* Samples of a rough D would differ from level to level; its averages do not. */
+    const bool nested =
+        space == equation->space->coarser[0] || space == equation->space->coarser[1];
+    if (equation->nodal || (equation->face_diffusion && nested))
         SW_TRY(swi_nodal_restrict(equation, level));
     SW_TRY(swi_equation_tabulate(level));
     *result = sw_retain(level);

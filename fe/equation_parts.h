@@ -9,6 +9,7 @@ struct swi_equation_work {
     double (*tensors)[3][3]; /* [groups] */
     int centered_cell;       /* the last cell whose centre was needed, or -1 */
     double center[3];
+    bool averaged_diffusion; /* D is known only by `node_diffusion` */
     /* Constants in the right and left null spaces, [n_null][groups]; those of `origin` if any. */
     int n_null;
     double *null_right, *null_left;
@@ -30,6 +31,10 @@ sw_status swi_material_diffusion(swi_equation *equation, int material, const dou
                                  double (*tensors)[3][3]);
 sw_status swi_material_reaction(swi_equation *equation, int material, const double *x,
                                 double *matrix);
+
+/* D as the material's function gives it, whatever the tables say. */
+sw_status swi_function_diffusion(swi_equation *equation, const swi_site *site,
+                                 double (*tensors)[3][3]);
 
 /* nu_fission and then chi, [2][groups]. */
 sw_status swi_material_fission(const swi_equation *equation, int material, const double *x,

@@ -211,23 +211,31 @@ void swi_site_point(swi_equation *equation, const swi_site *site, double x[3])
         x[i] += share * (work->center[i] - x[i]);
 }
 
-sw_status swi_equation_diffusion(swi_equation *equation, const swi_site *site,
+sw_status swi_function_diffusion(swi_equation *equation, const swi_site *site,
                                  double (*tensors)[3][3])
 {
-    if (equation->nodal) {
-        swi_nodal_diffusion(equation, site, tensors);
-        return SW_OK;
-    }
     const int material = swi_cell_material(equation->space->forest, site->cell);
-    if (!equation->variable_diffusion) {
-        memcpy(tensors, equation->material_constants[material].diffusion,
-               equation->groups * sizeof *tensors);
-        return SW_OK;
-    }
     double x[3];
     swi_site_point(equation, site, x);
     return swi_blame_material(equation, material,
                               swi_material_diffusion(equation, material, x, tensors));
+}
+
+sw_status swi_equation_diffusion(swi_equation *equation, const swi_site *site,
+                                 double (*tensors)[3][3])
+{
+    if (!equation->variable_diffusion) {
+        const int material = swi_cell_material(equation->space->forest, site->cell);
+        memcpy(tensors, equation->material_constants[material].diffusion,
+               equation->groups * sizeof *tensors);
+        return SW_OK;
+    }
+    const bool sampled = !equation->work->averaged_diffusion;
+    if (sampled)
+        SW_TRY(swi_function_diffusion(equation, site, tensors));
+    if (equation->node_diffusion)
+        swi_tabulated_diffusion(equation, site, sampled, tensors);
+    return SW_OK;
 }
 
 sw_status swi_equation_reaction(swi_equation *equation, const swi_site *site, double *matrix)

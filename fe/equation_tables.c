@@ -3,24 +3,30 @@
 #include "fe/nodal.h"
 
 #include <math.h>
+#include <string.h>
 
-/* A nodal D on a face: extrapolated while it is smooth, but near its closest node, and never so
- * large that a front inside the cell would call for a huge penalty. */
-static double limited_end(const swi_line_rule *rule, const double *k, int stride, int side,
-                          double trace_constant)
+/* D on a face from its nodes: extrapolated while it is smooth, but near the closest one. */
+static double extrapolate(const swi_line_rule *rule, const double *k, int stride, int side)
 {
-    const int degree = rule->n - 1;
-    const double nearest = k[side * degree * stride];
+    const double nearest = k[side * (rule->n - 1) * stride];
     double value = 0;
     for (int q = 0; q < rule->n; q++)
         value += rule->extrapolation[side][q] * k[q * stride];
-    value = SWI_MAX(nearest / SWI_NODAL_LEEWAY, SWI_MIN(value, nearest * SWI_NODAL_LEEWAY));
-    const double limit = SWI_NODAL_LEEWAY * degree * degree;
+    return SWI_MAX(nearest / SWI_FACE_LEEWAY, SWI_MIN(value, nearest * SWI_FACE_LEEWAY));
+}
+
+/* A face conducts little better than the line behind it. Otherwise a front inside a cell would call
+ * for a penalty as large as its contrast, which no smoother copes with. */
+static double limit_end(int degree, double value, double trace_constant)
+{
+    const double limit = SWI_FACE_LEEWAY * degree * degree;
     return degree > 0 && value * trace_constant > limit ? limit / trace_constant : value;
 }
 
-/* The factor due to a tabulated D. For nodal coefficients it also sets D on the faces. */
-static double variation_factor(swi_equation *equation, const swi_line_rule *rule, int cell)
+/* The factor due to a tabulated D. It also settles D on the faces, which are known already if
+ * it was `sampled`. */
+static double variation_factor(swi_equation *equation, const swi_line_rule *rule, int cell,
+                               bool sampled)
 {
     const int dim = equation->space->forest->dim, n = rule->n, groups = equation->groups;
     const int face_size = swi_power(n, dim - 1), size = face_size * n;
@@ -34,10 +40,12 @@ static double variation_factor(swi_equation *equation, const swi_line_rule *rule
             for (int line = outer; line < outer + stride; line++, lower++, upper++) {
                 double c[3];
                 swi_trace_constants(rule, nodes + line, stride, c);
-                if (equation->nodal) {
-                    *lower = limited_end(rule, nodes + line, stride, 0, c[0]);
-                    *upper = limited_end(rule, nodes + line, stride, 1, c[1]);
+                if (!sampled) {
+                    *lower = extrapolate(rule, nodes + line, stride, 0);
+                    *upper = extrapolate(rule, nodes + line, stride, 1);
                 }
+                *lower = limit_end(n - 1, *lower, c[0]);
+                *upper = limit_end(n - 1, *upper, c[1]);
                 const double needed = swi_line_factor(rule, c, *lower, *upper);
                 factor = SWI_MAX(factor, needed);
             }
@@ -49,7 +57,7 @@ static double variation_factor(swi_equation *equation, const swi_line_rule *rule
 static sw_status sample_scalar(swi_equation *equation, const swi_site *site, int stride,
                                double *values)
 {
-    SW_TRY(swi_equation_diffusion(equation, site, equation->work->tensors));
+    SW_TRY(swi_function_diffusion(equation, site, equation->work->tensors));
     for (int g = 0; g < equation->groups; g++)
         values[g * stride] = equation->work->tensors[g][0][0];
     return SW_OK;
@@ -78,6 +86,24 @@ static sw_status tabulate_function(swi_equation *equation, const swi_line_rule *
     return SW_OK;
 }
 
+/* On a coarser level, a function's samples replace the averages of the finer level where the two
+ * are close. So a smooth D keeps its full order there, which full multigrid needs. */
+static sw_status sample_if_smooth(swi_equation *equation, const swi_line_rule *line, int cell,
+                                  double *averages, bool *sampled)
+{
+    const double close = 1.25;
+    const size_t size = (size_t)equation->groups * equation->space->nodes->rule.n_points;
+    double *nodes = equation->node_diffusion + cell * size;
+    memcpy(averages, nodes, size * sizeof *nodes);
+    SW_TRY(tabulate_function(equation, line, cell));
+    *sampled = true;
+    for (size_t i = 0; i < size && equation->work->averaged_diffusion; i++)
+        *sampled &= nodes[i] <= close * averages[i] && averages[i] <= close * nodes[i];
+    if (!*sampled)
+        memcpy(nodes, averages, size * sizeof *nodes);
+    return SW_OK;
+}
+
 /* On a simplex: the largest D at a node or corner, over the least at a node. */
 static sw_status simplex_variation(swi_equation *equation, int cell, double *result)
 {
@@ -100,28 +126,32 @@ static sw_status simplex_variation(swi_equation *equation, int cell, double *res
         }
     }
     if (equation->nodal)
-        *result = fmin(*result, SWI_NODAL_LEEWAY);
+        *result = fmin(*result, SWI_FACE_LEEWAY);
     return SW_OK;
 }
 
 static sw_status tabulate_diffusion(swi_equation *equation, const swi_line_rule *rule)
 {
+    SWI_SCRATCH(scratch);
     swi_pool *pool = &equation->object.pool;
     const sw_forest *forest = equation->space->forest;
     const int n_cells = forest->n_cells + forest->n_ghosts;
     const size_t size = (size_t)equation->groups * equation->space->nodes->rule.n_points;
-    if (!equation->nodal)
+    if (!equation->work->averaged_diffusion)
         SWI_ALLOC(pool, equation->node_diffusion, n_cells * size);
     if (!forest->simplices)
         SWI_ALLOC(pool, equation->face_diffusion, size / rule->n * n_cells * forest->n_faces);
+    double *averages = NULL;
+    SWI_ALLOC(&scratch, averages, size);
     for (int cell = 0; cell < n_cells; cell++) {
         double factor = 1;
+        bool sampled = false;
         if (!equation->nodal)
-            SW_TRY(tabulate_function(equation, rule, cell));
+            SW_TRY(sample_if_smooth(equation, rule, cell, averages, &sampled));
         if (forest->simplices)
             SW_TRY(simplex_variation(equation, cell, &factor));
         else
-            factor = variation_factor(equation, rule, cell);
+            factor = variation_factor(equation, rule, cell, sampled);
         if (rule->n > 1)
             equation->penalty_factors[cell] *= factor;
     }

@@ -1,5 +1,7 @@
 #include "fe/nodal.h"
 
+#include "fe/equation_parts.h"
+
 #include <float.h>
 #include <math.h>
 #include <string.h>
@@ -12,13 +14,21 @@ static size_t cell_size(const swi_equation *equation)
     return (size_t)equation->groups * equation->space->nodes->rule.n_points;
 }
 
+sw_status swi_nodal_allocate_diffusion(swi_equation *equation)
+{
+    const sw_forest *forest = equation->space->forest;
+    equation->work->averaged_diffusion = true;
+    SWI_ALLOC(&equation->object.pool, equation->node_diffusion,
+              cell_size(equation) * (forest->n_cells + forest->n_ghosts));
+    return SW_OK;
+}
+
 sw_status swi_nodal_allocate(swi_equation *equation, bool coupled)
 {
     swi_pool *pool = &equation->object.pool;
     const sw_forest *forest = equation->space->forest;
     const size_t size = cell_size(equation) * (forest->n_cells + forest->n_ghosts);
     SWI_ALLOC(pool, equation->nodal, 1);
-    SWI_ALLOC(pool, equation->node_diffusion, size);
     SWI_ALLOC(pool, equation->nodal->absorption, size);
     if (coupled) {
         SWI_ALLOC(pool, equation->nodal->gain, size);
@@ -36,8 +46,9 @@ sw_status swi_nodal_share(swi_equation *equation)
 {
     const sw_forest *forest = equation->space->forest;
     const size_t size = cell_size(equation);
-    double *const arrays[] = {equation->node_diffusion, equation->nodal->absorption,
-                              equation->nodal->gain, equation->nodal->loss};
+    const swi_nodal reaction = equation->nodal ? *equation->nodal : (swi_nodal){0};
+    double *const arrays[] = {equation->node_diffusion, reaction.absorption, reaction.gain,
+                              reaction.loss};
     for (size_t i = 0; i < SWI_COUNT(arrays) && arrays[i]; i++)
         SW_TRY(swi_halo_fetch(forest->halo, size * sizeof(double), arrays[i],
                               arrays[i] + size * forest->n_cells));
@@ -70,6 +81,7 @@ sw_status swi_nodal_accept(swi_equation *equation, const sw_nodal_coefficients *
     double coupled = given->gain || given->loss;
     SW_TRY(swi_sync(context));
     swi_max(context, 1, &coupled);
+    SW_TRY(swi_nodal_allocate_diffusion(equation));
     SW_TRY(swi_nodal_allocate(equation, coupled != 0));
     const swi_nodal *nodal = equation->nodal;
     SW_TRY(copy_array(equation, "diffusion", DBL_MIN, given->diffusion, equation->node_diffusion));
@@ -145,7 +157,7 @@ static int face_of(const sw_forest *forest, const swi_site *site)
 
 /* Between the Gauss points of a face, D is interpolated, but kept near the least of its values. */
 static void face_diffusion(const swi_equation *equation, const swi_site *site, int face,
-                           double (*tensors)[3][3])
+                           bool sampled, double (*tensors)[3][3])
 {
     const sw_space *space = equation->space;
     const int dim = space->forest->dim, n = space->element->degree + 1;
@@ -167,26 +179,29 @@ static void face_diffusion(const swi_equation *equation, const swi_site *site, i
             value += shapes[0][q % n] * shapes[1][q / n] * values[q];
             least = SWI_MIN(least, values[q]);
         }
-        value = SWI_MAX(least / SWI_NODAL_LEEWAY, SWI_MIN(value, least * SWI_NODAL_LEEWAY));
+        value = SWI_MAX(least / SWI_FACE_LEEWAY, SWI_MIN(value, least * SWI_FACE_LEEWAY));
+        if (sampled)
+            value = SWI_MIN(tensors[g][0][0], least * SWI_FACE_LEEWAY);
         tensors[g][0][0] = exact < 0 ? value : values[exact];
     }
 }
 
-void swi_nodal_diffusion(const swi_equation *equation, const swi_site *site,
-                         double (*tensors)[3][3])
+void swi_tabulated_diffusion(const swi_equation *equation, const swi_site *site, bool sampled,
+                             double (*tensors)[3][3])
 {
     const sw_forest *forest = equation->space->forest;
     const int n_nodes = equation->space->nodes->rule.n_points, face = face_of(forest, site);
-    memset(tensors, 0, equation->groups * sizeof *tensors);
+    if (!sampled)
+        memset(tensors, 0, equation->groups * sizeof *tensors);
     if (face >= 0) {
-        face_diffusion(equation, site, face, tensors);
-    } else {
+        face_diffusion(equation, site, face, sampled, tensors);
+    } else if (!sampled) {
         const int node = nearest_node(equation, site);
         const double *values = equation->node_diffusion + site->cell * cell_size(equation);
         for (int g = 0; g < equation->groups; g++, values += n_nodes) {
             tensors[g][0][0] = values[node];
             for (int q = 0; q < n_nodes && site->node < 0 && forest->simplices; q++)
-                tensors[g][0][0] = fmin(tensors[g][0][0], SWI_NODAL_LEEWAY * values[q]);
+                tensors[g][0][0] = fmin(tensors[g][0][0], SWI_FACE_LEEWAY * values[q]);
         }
     }
     for (int g = 0; g < equation->groups; g++)

@@ -100,6 +100,8 @@ static void prepare_fields(restriction *r, int cell)
     const int n_nodes = r->fine_nodes, size = r->fine->groups * n_nodes;
     const size_t first = (size_t)cell * size;
     memcpy(r->fields + DIFFUSION * size, r->fine->node_diffusion + first, size * sizeof(double));
+    if (!nodal)
+        return;
     memcpy(r->fields + ABSORPTION * size, nodal->absorption + first, size * sizeof(double));
     for (int node = 0; node < n_nodes && nodal->gain; node++) {
         const double *gain = nodal->gain + first, *loss = nodal->loss + first;
@@ -143,6 +145,8 @@ static void finish_cell(const restriction *r, int cell)
     const double *sums = r->sums + (size_t)cell * r->n_rows * n_nodes;
     const size_t first = (size_t)cell * size;
     memcpy(r->coarse->node_diffusion + first, sums + DIFFUSION * size, size * sizeof(double));
+    if (!nodal)
+        return;
     memcpy(nodal->absorption + first, sums + ABSORPTION * size, size * sizeof(double));
     for (int node = 0; node < n_nodes && nodal->gain; node++) {
         const double exchange = sums[N_GROUP_FIELDS * size + EXCHANGE * n_nodes + node];
@@ -203,13 +207,16 @@ sw_status swi_nodal_restrict(const swi_equation *fine, swi_equation *coarse)
     const sw_forest *forest = coarse->space->forest;
     restriction r = {.fine = fine,
                      .coarse = coarse,
-                     .n_rows = fine->nodal->gain ? N_GROUP_FIELDS * fine->groups + N_NODE_FIELDS
-                                                 : GAIN * fine->groups,
+                     .n_rows = !fine->nodal         ? fine->groups
+                               : !fine->nodal->gain ? GAIN * fine->groups
+                                                    : N_GROUP_FIELDS * fine->groups + N_NODE_FIELDS,
                      .fine_nodes = fine->space->nodes->rule.n_points,
                      .coarse_nodes = coarse->space->nodes->rule.n_points};
     find_edges(fine->space, r.edges[0]);
     find_edges(coarse->space, r.edges[1]);
-    SW_TRY(swi_nodal_allocate(coarse, fine->nodal->gain != NULL));
+    SW_TRY(swi_nodal_allocate_diffusion(coarse));
+    if (fine->nodal)
+        SW_TRY(swi_nodal_allocate(coarse, fine->nodal->gain != NULL));
     const int per_line = fine->space->element->degree + coarse->space->element->degree + 1;
     SWI_ALLOC(&scratch, r.shares,
               fine->space->forest->simplices ? r.fine_nodes * r.coarse_nodes

@@ -19,7 +19,8 @@ typedef struct sw_coefficient {
 } sw_coefficient;
 
 /* Only `reaction`, `source` and a tensor's off-diagonal entries may be negative. With a tensor,
- * buckling multiplies the mean of its diagonal. */
+ * buckling multiplies the mean of its diagonal. A function may jump, best on faces; where a scalar
+ * D jumps inside a cell, the scheme limits it on that cell's faces and is of first order. */
 typedef struct sw_material {
     sw_coefficient diffusion;  /* [groups], positive */
     sw_coefficient tensor;     /* [groups][dim][dim], symmetric positive definite: replaces it */

@@ -8,7 +8,7 @@
 #include <stdlib.h>
 #include <time.h>
 
-enum { TREES = 4, REPEATS = 2 };
+enum { TREES = 4, REPEATS = 3 };
 typedef enum problem { BOXES, DISTORTED, VARIABLE, N_PROBLEMS } problem;
 
 typedef struct settings {
@@ -86,20 +86,12 @@ static sw_status measure(sw_context *context, settings s, problem kind, costs *r
     const sw_material material = {.diffusion = {1, .function = kind == VARIABLE ? diffusion : NULL},
                                   .source.value = 1};
     double start = now();
-    SW_TRY(create_mesh(s.dim, kind == DISTORTED ? (getenv("SH") ? atof(getenv("SH")) : 0.2) : 0,
-                       &mesh));
+    SW_TRY(create_mesh(s.dim, kind == DISTORTED ? 0.2 : 0, &mesh));
     SW_TRY(sw_forest_create(context, mesh, s.refine, &forest));
     SW_TRY(sw_space_create(forest, &(sw_space_options){.degree = s.degree}, &space));
     SW_TRY(sw_diffusion_create_operator(
         space, &(sw_diffusion){1, &material, 1, &(sw_boundary){0}, .buckling = 0}, &a));
-    sw_multigrid_options options = {0};
-    if (getenv("OM"))
-        options.smoother.relaxation = atof(getenv("OM"));
-    if (getenv("ST"))
-        options.smoother.steps = atoi(getenv("ST"));
-    if (getenv("EX"))
-        options.smoother.exact_blocks = true;
-    SW_TRY(sw_multigrid_create(a, &options, &cycle));
+    SW_TRY(sw_multigrid_create(a, NULL, &cycle));
     SW_TRY(sw_solver_create(a, cycle, NULL, &solver));
     SW_TRY(sw_operator_create_vector(a, &b));
     SW_TRY(sw_operator_create_vector(a, &x));

@@ -280,6 +280,32 @@ static void leakage_of_a_slab(void **state)
     assert_at_most(balance.mismatch, -0.05);
 }
 
+static void two_layers(const double x[3], double *value, void *data)
+{
+    *value = x[0] < *(const double *)data ? 1 : 1e4;
+}
+
+/* Nearly all the resistance is in the first layer, whose thickness must be right to a cell. */
+static void a_jump_inside_cells_converges_at_first_order(void **state)
+{
+    (void)state;
+    const sw_boundary ends[] = {reflective, {.name = "x_min"}, {"x_max", .value.value = 1}};
+    for (int i = 0; i < 9; i++) {
+        const int refine = 3 + i / 3;
+        double thickness = 0.37, u = 0;
+        SW_AUTO sw_space *space = random_space(
+            &(random_forest_options){.dim = 2, .counts = {1, 1}, .refine = refine}, 1 + i % 3, 1);
+        const sw_material material = {.diffusion = {.function = two_layers, .data = &thickness}};
+        SW_AUTO sw_operator *a = NULL;
+        assert_ok(sw_diffusion_create_operator(
+            space, &(sw_diffusion){1, &material, 3, ends, .buckling = 0}, &a));
+        SW_AUTO sw_vector *solution = NULL;
+        assert_ok(solve(a, &solution));
+        assert_ok(sw_vector_probe(solution, 1, (const double[3]){0.1, 0.3}, &u));
+        assert_near(0.1 / u, thickness, 1.0 / (1 << refine));
+    }
+}
+
 static void steep(const double x[3], double *values, void *data)
 {
     (void)data;
@@ -330,6 +356,7 @@ int main(void)
         cmocka_unit_test(any_leakage_or_absorption_removes_a_null_vector),
         cmocka_unit_test(fission_rates_and_balance_of_an_infinite_medium),
         cmocka_unit_test(leakage_of_a_slab),
+        cmocka_unit_test(a_jump_inside_cells_converges_at_first_order),
         cmocka_unit_test(float_is_avoided_where_it_would_fail),
         cmocka_unit_test(anisotropy_counts_cells_and_tensors),
     };

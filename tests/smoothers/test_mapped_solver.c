@@ -4,9 +4,6 @@
 #include "testing.h"
 #include "varied_equation.h"
 
-#include <stdio.h>
-#include <stdlib.h>
-
 static const sw_boundary vacuum = {.condition = SW_CONDITION_ROBIN, .alpha.value = 0.5};
 
 static sw_space *space_on(sw_mesh *given, int refine, int degree, int groups)
@@ -42,22 +39,9 @@ static int count_iterations(sw_operator *a)
     assert_ok(sw_vector_interpolate(one_in_every_group, &groups, x));
     assert_ok(sw_vector_combine(1, x, 1, b));
     sw_vector_zero(x);
-    sw_multigrid_options options = {0};
-    if (getenv("OM"))
-        options.smoother.relaxation = atof(getenv("OM"));
-    if (getenv("ST"))
-        options.smoother.steps = atoi(getenv("ST"));
-    if (getenv("EX"))
-        options.smoother.exact_blocks = true;
-    assert_ok(sw_multigrid_create(a, &options, &cycle));
+    assert_ok(sw_multigrid_create(a, NULL, &cycle));
     assert_ok(sw_solver_create(a, cycle, &(sw_solver_options){.max_iterations = 100}, &solver));
     sw_solver_report report;
-    if (getenv("SHOW")) {
-        sw_status s = sw_solver_solve(solver, b, x, &report);
-        printf("%d%s%s ", report.iterations, a->float_is_safe ? "" : "d",
-               s ? (report.outcome == SW_OUTCOME_ROUNDING_FLOOR ? "F" : "!") : "");
-        return 0;
-    }
     assert_ok(sw_solver_solve(solver, b, x, &report));
     return report.iterations;
 }
@@ -117,10 +101,7 @@ static void inverses_are_symmetric_and_do_not_overshoot(void **state)
             assert_ok(sw_vector_dot(i ? y : x, z, &products[i]));
         }
         assert_near(products[0], products[1], 1e-12 * sw_vector_norm(y) * sw_vector_norm(z));
-        if (getenv("SHOW"))
-            printf("%.2f ", largest_eigenvalue(a, solver, 0));
-        else
-            assert_near(largest_eigenvalue(a, solver, 0), 1.1, 0.25);
+        assert_near(largest_eigenvalue(a, solver, 0), 1, 0.12);
     }
 }
 
@@ -216,8 +197,7 @@ static void a_function_may_jump_inside_cells(void **state)
 {
     (void)state;
     for (int i = 0; i < 18; i++) {
-        SW_AUTO sw_space *space =
-            space_on(unit_box(2), getenv("RF") ? atoi(getenv("RF")) : 4, 1 + i % 3, 1);
+        SW_AUTO sw_space *space = space_on(unit_box(2), 4, 1 + i % 3, 1);
         inclusion shape = {pow(100, 1 + i / 3 % 3), i >= 9};
         const sw_material material = {
             .diffusion = {.function = inclusion_diffusion, .data = &shape}};
@@ -250,7 +230,7 @@ static void smooth_scattering(const double x[3], double *scatter, void *data)
 static void singular_coupling_of_any_strength_takes_few_iterations(void **state)
 {
     (void)state;
-    SW_AUTO sw_space *space = space_on(unit_box(2), getenv("RF") ? atoi(getenv("RF")) : 3, 3, 2);
+    SW_AUTO sw_space *space = space_on(unit_box(2), 3, 3, 2);
     for (int i = 0; i < 12; i++) {
         coupling c = {pow(100, i % 4), i < 4 ? 1 : 0.2, i < 8 ? 0 : 1};
         const sw_material material = {.diffusion.function = smooth_diffusion,
@@ -294,20 +274,20 @@ static void radiation(const double x[3], int groups, nodal_values values, void *
 static void radiation_takes_few_iterations_from_thin_to_thick(void **state)
 {
     (void)state;
-    const int REFINE = getenv("RF") ? atoi(getenv("RF")) : 4;
+    enum { REFINE = 4 };
     for (int degree = 1; degree <= 3; degree++) {
         SW_AUTO sw_space *space = space_on(unit_box(2), REFINE, degree, 6);
         for (int i = 0; i < 20; i++) {
             const double h = 1.0 / (1 << REFINE);
             medium m = {pow(100, i % 5 - 2) / h, i % 10 < 5 ? 1 : h / 5, i < 10 ? 1 : 1e4};
+            /* Beyond 1e7 absorptions a step in the cold matter, rounding alone exceeds 1e-8. */
+            m.step = fmin(m.step, 1e4 / m.opacity);
             SW_AUTO sw_operator *a = NULL;
             assert_ok(create_nodal_operator(
                 space, (sw_diffusion){.n_boundaries = 1, .boundaries = &vacuum}, radiation, &m,
                 &a));
             assert_at_most(count_iterations(a), 20);
         }
-        if (getenv("SHOW"))
-            puts("");
     }
 }
 
