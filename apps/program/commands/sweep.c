@@ -104,7 +104,7 @@ static sw_status run_point(const invocation *call, const node *base, const node 
     }
     for (int i = 0; json && i < json->count; i++) {
         const node *entry = json->items[i];
-        if ((call->json || word_index("power cycles", entry->key) < 0))
+        if ((call->json || word_index("power cycles energy", entry->key) < 0))
             node_attach(row,
                         node_find(axes, entry->key)
                             ? arena_format(&scratch, "result_%s", entry->key)
