@@ -30,6 +30,10 @@ static const double SHIFT_BELOW = 0.05, SHIFT_MARGIN = 0.025;
 static const double SLOW_STEP = 0.4, TRIAL_GAIN = 0.2;
 enum { TRIAL_STEPS = 6 };
 
+/* A residual still too large for the shift after so many steps shows a weak preconditioner, with
+ * which the default search space would stall. */
+enum { WIDEN_AFTER = 10 };
+
 typedef struct davidson {
     sw_solver *solver;
     sw_operator *fission;
@@ -176,6 +180,9 @@ static sw_status search(davidson *d, double residual, double target, sw_vector *
         SW_TRY(form_residual(d, &residual));
         if (!swi_round_continues(d->solver, &round, residual) || !useful)
             break;
+        if (round.iterations >= WIDEN_AFTER && residual > SHIFT_BELOW &&
+            !d->solver->options.restart)
+            d->capacity = SWI_MAX_SEARCH;
         SW_TRY(review_shift(d, round.iterations, before, residual));
         idle = residual < best || best > NEARLY_EXACT ? 0 : idle + 1;
         best = fmin(best, residual);

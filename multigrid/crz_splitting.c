@@ -139,7 +139,7 @@ static sw_status create_basis(const swi_splitting *splitting, sw_space *space, b
 {
     const sw_forest *forest = space->forest;
     const int n = forest->n_faces, groups = space->groups;
-    face_functions functions;
+    face_functions functions = {0};
     SW_AUTO swi_layout *layout = NULL;
     SW_AUTO swi_matrix_builder *builder = NULL;
     SW_TRY(find_face_functions(space->element, &functions));

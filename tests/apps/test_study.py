@@ -1,4 +1,4 @@
-"""`schwarzwald study`: small entries of each table, on 1 and 3 ranks, and its refusals."""
+"""`schwarzwald study`: small entries of each table, agreement of 1 and 3 ranks, and its refusals."""
 
 import json
 import unittest
@@ -24,6 +24,15 @@ ENTRIES = [
     ("crz n=2 mesh=cube", {"radius": 0.5064, "norm": 0.6040}, 5e-4),
     ("multigroup method=2as groups=2 epsilon=1e-4 --full", {"lambda_max": 4.5393614}, 1e-6),
     ("multigroup method=mgms groups=5 --full", {"lambda_min": 0.8631796}, 1e-6),
+]
+
+EXTREMES = ("lambda_min", "lambda_max")
+ON_THREE_RANKS = [
+    ("p0-coarse nx=8 ny=4", EXTREMES),
+    ("schwarz flux=ldg degree=2 variant=symmetrised", (*EXTREMES, "iterations")),
+    ("schwarz grid=chequerboard", (*EXTREMES, "iterations")),
+    ("crz n=4 contrast=1e3", ("radius", "norm")),
+    ("multigroup method=2as n=4 groups=2 --full", (*EXTREMES, "iterations")),
 ]
 
 COUNTS = [
@@ -62,12 +71,18 @@ class StudyTest(unittest.TestCase):
         self.assertEqual(process.returncode, 0, process.stderr)
         return json.loads(process.stdout)
 
-    def test_eigenvalues_are_right_and_the_same_on_three_ranks(self):
+    def test_eigenvalues(self):
         for arguments, expected, tolerance in ENTRIES:
             with self.subTest(arguments):
-                serial, parallel = self.study(arguments), self.study(arguments, ranks=3)
+                results = self.study(arguments)
                 for quantity, value in expected.items():
-                    self.assertAlmostEqual(serial[quantity], value, delta=tolerance)
+                    self.assertAlmostEqual(results[quantity], value, delta=tolerance)
+
+    def test_eigenvalues_are_the_same_on_three_ranks(self):
+        for arguments, quantities in ON_THREE_RANKS:
+            with self.subTest(arguments):
+                serial, parallel = self.study(arguments), self.study(arguments, ranks=3)
+                for quantity in quantities:
                     self.assertAlmostEqual(parallel[quantity] / serial[quantity], 1, delta=1e-7)
 
     def test_iteration_counts(self):

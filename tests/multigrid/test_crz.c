@@ -65,7 +65,7 @@ static void add_face_terms(const sw_values *values, double *matrix, double *load
     const double k[2] = {conductivity(form, values->points[0], normal, -1e-6),
                          conductivity(form, values->points[0], normal, 1e-6)};
     double mean_jump[2 * MAX_SHAPES] = {0}, flux[2 * MAX_SHAPES] = {0}, mean_k = 0;
-    for (int side = 0; side < values->n_sides; side++) {
+    for (int side = 0; side < SWI_MIN(values->n_sides, 2); side++) {
         const double weight = values->n_sides == 1 ? 1
                               : form->weighted     ? k[1 - side] / (k[0] + k[1])
                                                    : 0.5;

@@ -17,10 +17,10 @@ typedef struct model_problem {
     int degree; /* default 1 */
     int groups; /* several are coupled by a downscatter of 1e4 */
     sw_element element;
-    bool simplices;
-    sw_split split;
-    bool graded; /* refined twice towards the origin */
     model_boundary boundary;
+    sw_split split;
+    bool simplices;
+    bool graded;       /* refined twice towards the origin */
     double contrast;   /* of D on a checkerboard of 4 chequers a side; default 1 */
     double anisotropy; /* multiplies D along y; default 1 */
     sw_discretization discretization;
