@@ -203,6 +203,33 @@ static bool annihilates_constants(const swi_sparse *a)
     return true;
 }
 
+/* Rounding gives the constant on a floating subdomain an energy in proportion to its coefficient,
+ * which delays CG under a large contrast. This projects it out of the coarse matrix. */
+static sw_status free_constant(swi_bddc_local *local)
+{
+    SWI_SCRATCH(scratch);
+    const swi_sparse *c = &local->constraints;
+    const size_t m = (size_t)c->n;
+    double *constant, *force, square = 0, energy = 0;
+    SWI_ALLOC(&scratch, constant, m);
+    SWI_ALLOC(&scratch, force, m);
+    for (size_t i = 0; i < m; i++)
+        for (size_t k = c->row_start[i]; k < c->row_start[i + 1]; k++)
+            constant[i] += c->value[k];
+    for (size_t i = 0; i < m; i++) {
+        for (size_t j = 0; j < m; j++)
+            force[i] += local->energy[i * m + j] * constant[j];
+        square += constant[i] * constant[i];
+        energy += constant[i] * force[i];
+    }
+    for (size_t i = 0; i < m; i++)
+        for (size_t j = 0; j < m; j++)
+            local->energy[i * m + j] -= (force[i] * constant[j] + constant[i] * force[j] -
+                                         energy * constant[i] * constant[j] / square) /
+                                        square;
+    return SW_OK;
+}
+
 sw_status swi_bddc_local_factorize(swi_bddc_local *local)
 {
     SWI_SCRATCH(scratch);
@@ -231,7 +258,7 @@ sw_status swi_bddc_local_factorize(swi_bddc_local *local)
         for (size_t j = 0; j < i; j++)
             local->energy[i * m + j] = local->energy[j * m + i] =
                 (local->energy[i * m + j] + local->energy[j * m + i]) / 2;
-    return SW_OK;
+    return local->floats ? free_constant(local) : SW_OK;
 }
 
 void swi_bddc_local_extend(swi_bddc_local *local, double *values)
