@@ -36,7 +36,7 @@ struct newton {
     exchange work;
     bool primed;                                           /* the data below have been evaluated */
     double *diffusion, *source, *coupling, *response, *du; /* spectra */
-    double *capacity, *diffusion_floor;                    /* scalars */
+    double *capacity, *diffusion_floor, *opacity_floor;    /* scalars */
     double *predicted;                                     /* a pair: the linear model's value */
     sw_vector *load, *ones, *u, *b, *r;
     double residual;
@@ -60,6 +60,7 @@ sw_status newton_create(arena *memory, const grid *g, newton_counts *counts, new
                        .work = exchange_create(memory, g->groups),
                        .capacity = ARENA_NEW(memory, double, g->scalar_size),
                        .diffusion_floor = ARENA_NEW(memory, double, g->scalar_size),
+                       .opacity_floor = ARENA_NEW(memory, double, g->scalar_size),
                        .predicted = ARENA_NEW(memory, double, g->pair_size)};
     double **spectra[] = {&solver->diffusion, &solver->source, &solver->coupling, &solver->response,
                           &solver->du};
@@ -98,7 +99,7 @@ static sw_status settle_node(newton *solver, stage *s, size_t i)
     x->duration = s->duration;
     x->start_energy = s->start[g->spectrum_size + i];
     x->temperature = s->temperature[i];
-    x->floor = s->floor[i];
+    x->floor = solver->opacity_floor[i];
     site here = grid_site(g, i, s->time);
     SW_TRY(exchange_solve(&here, x));
     for (int group = 0; group < g->groups; group++) {
@@ -142,7 +143,7 @@ static bool has_lagged_terms(const radiation_model *model)
            model->limiter != LIMITER_NONE;
 }
 
-/* Collective. The opacity keeps the stage's floor, which needs no iterating, until the ratchet. */
+/* Collective. The opacity has no floor before the ratchet, as it seldom needs one. */
 static sw_status update_floors(newton *solver, stage *s, bool ratchet)
 {
     const grid *g = solver->g;
@@ -154,7 +155,8 @@ static sw_status update_floors(newton *solver, stage *s, bool ratchet)
     if (!ratchet)
         return SW_OK;
     for (size_t i = 0; i < g->scalar_size; i++)
-        s->floor[i] = solver->diffusion_floor[i] = fmax(s->floor[i], solver->diffusion_floor[i]);
+        solver->opacity_floor[i] = solver->diffusion_floor[i] =
+            fmax(solver->opacity_floor[i], solver->diffusion_floor[i]);
     return settle(solver, s);
 }
 
@@ -256,6 +258,7 @@ sw_status newton_solve(newton *solver, stage *s)
     const double solver_tolerance = fmax(g->model->c->solver.options.tolerance, TIGHTEST_TOLERANCE);
     double tolerance = s->tolerance, last_change = 0;
     g->model->c->coefficients.time = s->time;
+    memset(solver->opacity_floor, 0, g->scalar_size * sizeof *solver->opacity_floor);
     SW_TRY(settle(solver, s));
     for (int iteration = 0; iteration < MAX_ITERATIONS; iteration++) {
         SW_TRY(interrupt_check(g->context));

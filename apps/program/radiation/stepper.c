@@ -1,6 +1,5 @@
 #include "radiation/stepper.h"
 
-#include "radiation/front.h"
 #include "radiation/interrupt.h"
 
 #include <float.h>
@@ -44,7 +43,7 @@ enum { MAX_LINEAR_MISSES = 10 };
 typedef struct attempt {
     double length, end;
     double *value, *rate, *first_rate; /* pairs; the last is that of the first of two stages */
-    double *transport, *temperature, *floor;
+    double *transport, *temperature;
     double inflow, sourced;
     double norms[N_PARTS];
     double error; /* relative to what is allowed */
@@ -75,7 +74,6 @@ static sw_status solve_stage(state *s, attempt *a, const double *start, double d
                      .duration = duration,
                      .tolerance = ITERATION_SHARE * STEP_SHARE * tolerance,
                      .start = start,
-                     .floor = a->floor,
                      .transport = a->transport,
                      .temperature = a->temperature,
                      .value = a->value};
@@ -111,8 +109,6 @@ static bool has_overshot(const state *s, const attempt *a)
 static sw_status solve_stages(arena *memory, state *s, const timeline *now, attempt *a)
 {
     const size_t size = s->g.pair_size;
-    if (s->g.model->opacity_variables & USES_T)
-        SW_TRY(front_floor(&s->g, now->time, s->value, s->temperature, a->floor));
     if (s->g.model->time.scheme == SCHEME_BACKWARD_EULER)
         return solve_stage(s, a, s->value, a->length, a->end, 1);
     const double duration = GAMMA * a->length;
@@ -169,14 +165,16 @@ static sw_status estimate_error(arena *memory, state *s, const timeline *now, at
 }
 
 /* Where a space has more nodes than shapes, keeps only what its vectors can hold. */
-static sw_status project(state *s)
+static sw_status project(state *s, double time)
 {
-    for (state_field field = 0; field < N_FIELDS && !s->g.interpolates; field++) {
+    if (s->g.interpolates)
+        return SW_OK;
+    for (state_field field = 0; field < N_FIELDS; field++) {
         SW_AUTO sw_vector *vector = NULL;
         SW_TRY(state_export(s, field, &vector));
         state_import(s, field, vector);
     }
-    return SW_OK;
+    return state_find_temperature(s, time);
 }
 
 static sw_status accept(state *s, timeline *now, const attempt *a)
@@ -195,7 +193,7 @@ static sw_status accept(state *s, timeline *now, const attempt *a)
     now->turnover += fabs(a->inflow) + fabs(a->sourced);
     for (int part = 0; part < N_PARTS; part++)
         now->peak_norms[part] = fmax(now->peak_norms[part], a->norms[part]);
-    return project(s);
+    return project(s, now->time);
 }
 
 /* Where a step of about the `wanted` length ends. Fixed steps keep to multiples of their length;
@@ -241,7 +239,6 @@ static sw_status try_step(state *s, timeline *now, double limit, bool retried)
                  .end = end,
                  .value = ARENA_NEW(&memory, double, g->pair_size),
                  .rate = ARENA_NEW(&memory, double, g->pair_size),
-                 .floor = ARENA_NEW(&memory, double, g->scalar_size),
                  .transport = copy_of(&memory, s->transport, g->spectrum_size),
                  .temperature = copy_of(&memory, s->temperature, g->scalar_size)};
     sw_status status = solve_stages(&memory, s, now, &a);
