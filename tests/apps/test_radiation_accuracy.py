@@ -242,14 +242,15 @@ class Fronts(ProgramTest):
             self.assertLess(result["balance"], 1e-7)
 
     def test_undershoots_do_not_upset_matter_that_bleaches_as_it_warms(self):
-        result = self.solve(FRONT, {
+        bleaching = {
             "light_speed": 1, "radiation_constant": 1, "group_edges": [0, 1, 10, 100],
             "materials.1.opacity": "100 * (1 - exp(-nu / T)) / nu^3 / sqrt(T)",
             "boundary.x_min": {"robin": 0.5, "value": 0.5},
-            "time": {"end": 0.2, "step": 0.05},
-        })
-        self.assertLessEqual(result["rejected_steps"], 2)
-        self.assertLess(result["balance"], 1e-7)
+            }
+        for control, most_steps in (({"step": 0.05}, 8), ({"tolerance": 1e-2}, 300)):
+            result = self.solve(FRONT, {**bleaching, "time": {"end": 0.2, **control}})
+            self.assertLessEqual(result["steps"] + result["rejected_steps"], most_steps)
+            self.assertLess(result["balance"], 1e-7)
 
     def test_a_flux_limiter_keeps_radiation_behind_the_light_cone(self):
         case = """

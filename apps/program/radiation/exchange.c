@@ -110,7 +110,9 @@ static sw_status sample_exchange(site *at, exchange *x, double temperature, samp
         const double k = cut_off ? x->max_coupling[g] : path * x->opacity[g];
         const double kept = 1 / (1 + k), gap = kept * (x->emission[g] - x->supply[g]);
         double slope = k * x->slope[g];
-        if (opacity_varies && !cut_off)
+        /* Below COLDEST the opacity is constant; its slope there would turn a debt into radiation.
+         */
+        if (opacity_varies && !cut_off && temperature > COLDEST)
             slope +=
                 gap * path * (x->warmer_opacity[g] - x->opacity[g]) / (heat.warmer - temperature);
         slope = slope > 0 ? slope : 0;

@@ -19,26 +19,27 @@ static sw_status effective_constant(site *at, double temperature, double *result
     return SW_OK;
 }
 
-/* Collective. The largest radiation energy and temperature in and round each cell. */
+/* Collective. The largest radiation energy and temperature in and round each cell. An undershoot
+ * counts by its size: a peak that could pass through zero would switch D on and off. */
 static sw_status find_peaks(const grid *g, const double *u, const double *temperature,
                             double (*peaks)[N_PARTS])
 {
     for (size_t i = 0; i < g->scalar_size; i++) {
         double *peak = peaks[i / (size_t)g->n_nodes];
-        peak[RADIATION] = fmax(peak[RADIATION], grid_group_sum(g, u, i));
+        peak[RADIATION] = fmax(peak[RADIATION], fabs(grid_group_sum(g, u, i)));
         peak[MATTER] = fmax(peak[MATTER], temperature[i]);
     }
     return grid_spread_maxima(g, true, peaks);
 }
 
 /* Bright radiation next to a dark node counts like hot matter next to a cold one, since it heats
- * a skin that the mesh does not resolve. */
-static double node_floor(double temperature, double energy, const double peak[N_PARTS],
-                         double constant)
+ * a skin that the mesh does not resolve. That fades smoothly as the node lights up: a sudden change
+ * of D would make it flicker. */
+static double node_floor(double energy, const double peak[N_PARTS], double constant)
 {
-    const double own = sqrt(sqrt(fmax(energy, 0) / constant));
-    const double lift = FRONT_FRACTION * sqrt(sqrt(peak[RADIATION] / constant)) - own;
-    return fmax(lift > 0 ? temperature + lift : 0, FRONT_FRACTION * peak[MATTER]);
+    const double lit = pow(FRONT_FRACTION, 4) * peak[RADIATION];
+    const double dark = lit > 0 && energy < lit ? 1 - fmax(energy, 0) / lit : 0;
+    return fmax(dark * dark * sqrt(sqrt(lit / constant)), FRONT_FRACTION * peak[MATTER]);
 }
 
 sw_status front_floor(const grid *g, double time, const double *u, const double *temperature,
@@ -54,7 +55,7 @@ sw_status front_floor(const grid *g, double time, const double *u, const double 
         double constant = 1;
         status = effective_constant(&at, peaks[cell][MATTER], &constant);
         for (size_t i = first; i < first + (size_t)g->n_nodes; i++)
-            least[i] = node_floor(temperature[i], grid_group_sum(g, u, i), peaks[cell], constant);
+            least[i] = node_floor(grid_group_sum(g, u, i), peaks[cell], constant);
     }
     return sw_context_agree(g->context, status);
 }

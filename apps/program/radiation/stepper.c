@@ -12,8 +12,9 @@ static const double GAMMA = 1 - M_SQRT1_2;
 /* Turns the second difference of the rates at 0, GAMMA and 1 into the local error for y' = a y. */
 static const double ERROR_CONSTANT = 0.195;
 
-/* A step may err by this share of the tolerance, and a stage's iteration by that share of it. */
-static const double STEP_SHARE = 0.25, ITERATION_SHARE = 0.5;
+/* A step may err by this share of the tolerance, and a stage's iteration by that share of it:
+ * the estimate magnifies what the iteration leaves. */
+static const double STEP_SHARE = 0.25, ITERATION_SHARE = 0.1;
 
 /* A solution that has decayed is still measured against this fraction of its peak. */
 static const double PEAK_FRACTION = 1e-3;
