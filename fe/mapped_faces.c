@@ -61,8 +61,8 @@ static void set_conormals(const face_job *job, int point, const double area[3])
     for (int g = 0; g < job->mapped->groups; g++) {
         double conormals[2][3] = {{0}}, conductivity[2] = {0};
         for (int side = 0; side < job->n_sides; side++)
-            for (int i = 0; i < dim; i++) {
-                for (int j = 0; j < dim; j++)
+            for (int i = 0; i < 3; i++) {
+                for (int j = 0; j < 3; j++)
                     conormals[side][i] += job->tensors[side][g][i][j] * area[j];
                 conductivity[side] += conormals[side][i] * area[i];
             }
@@ -113,11 +113,9 @@ static sw_status sample_conductance(face_job *job)
 static int opposite_node(int dim, int n, int orientation, int node)
 {
     const int swap = orientation >> 2 & 1, own[2] = {node % n, node / n};
-    int opposite = 0;
-    for (int k = 0; k < dim - 1; k++)
-        opposite +=
-            swi_power(n, k) * (orientation >> k & 1 ? n - 1 - own[k ^ swap] : own[k ^ swap]);
-    return opposite;
+    const int first = orientation & 1 ? n - 1 - own[swap] : own[swap];
+    const int second = orientation & 2 ? n - 1 - own[1 - swap] : own[1 - swap];
+    return dim == 2 ? first : first + n * second;
 }
 
 /* Where the nodes of both sides coincide, the equation has D there already. */

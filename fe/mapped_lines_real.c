@@ -6,13 +6,13 @@
  */
 #define EACH_LINE(line, n, size, stride)                                                           \
     for (int layer = 0; layer < (size); layer += (n) * (stride))                                   \
-        for (int line = layer; (line) < layer + (stride); (line)++)
+        for (int(line) = layer; (line) < layer + (stride); (line)++)
 
 /* Counts to `count`, fully unrolled. The constant bound lets the run-time size unroll too, so that
  * a line stays in registers at every degree. */
 #define EACH(i, count)                                                                             \
     SWI_UNROLL                                                                                     \
-    for (int i = 0; (i) < SWI_MAX_N; (i)++)                                                        \
+    for (int(i) = 0; (i) < SWI_MAX_N; (i)++)                                                       \
         if ((i) < (count))
 
 SWI_KERNEL void load_folded(int n, const vreal *in, ptrdiff_t stride, vreal *folded)

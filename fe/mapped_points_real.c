@@ -12,7 +12,7 @@ typedef enum flux_kind { ORTHOGONAL, OBLIQUE, TENSOR } flux_kind;
 
 #define EACH(i, count)                                                                             \
     SWI_UNROLL                                                                                     \
-    for (int i = 0; (i) < (count); (i)++)
+    for (int(i) = 0; (i) < (count); (i)++)
 
 SWI_KERNEL vector load_vector(int dim, const vreal *values, ptrdiff_t stride)
 {
