@@ -25,6 +25,9 @@
         }                                                                                          \
     } while (0)
 
+/* Refuses a NULL argument of a public call, such as the handle that a failed call left. */
+#define SWI_GIVEN(arguments) SWI_REQUIRE(arguments, "%s() was given NULL", __func__)
+
 /* Allocations that are freed together. */
 typedef struct swi_pool {
     struct swi_block *blocks;

@@ -160,6 +160,7 @@ static double bytes_of_this_rank(const sw_context *context)
 
 sw_status sw_context_require_memory(const sw_context *context, double bytes, const char *what)
 {
+    SWI_GIVEN(context);
     const double available = bytes_of_this_rank(context) * context->size;
     sw_status status = SW_OK;
     if (!(bytes <= available))

@@ -270,6 +270,7 @@ static sw_status solve(sw_solver *solver, sw_operator *fission, sw_vector *x, do
 sw_status sw_solver_criticality(sw_solver *solver, sw_operator *fission, sw_vector *x, double *k,
                                 sw_solver_report *report)
 {
+    SWI_GIVEN(solver && fission && x);
     sw_solver_report own = {0};
     solver->clock = swi_now();
     return swi_solver_finish(solver, solve(solver, fission, x, k, &own), &own, report);

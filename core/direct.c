@@ -284,5 +284,7 @@ sw_status swi_factorize_within(sw_operator *a, double most_flops, sw_operator **
 
 sw_status sw_operator_factorize(sw_operator *a, sw_operator **result)
 {
+    *result = NULL;
+    SWI_GIVEN(a);
     return swi_factorize_within(a, INFINITY, result);
 }

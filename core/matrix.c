@@ -82,6 +82,7 @@ static sw_status assemble(sw_operator *a, sw_operator **result)
 sw_status sw_operator_assemble(sw_operator *a, sw_operator **result)
 {
     *result = NULL;
+    SWI_GIVEN(a);
     return SWI_PUBLISH(a->layout->context, assemble(a, result), result);
 }
 
@@ -106,14 +107,16 @@ static sw_status symmetric_part(sw_operator *a, sw_operator **result)
     return swi_matrix_create_operator(sum, true, result);
 }
 
-sw_status sw_operator_symmetric_part(sw_operator *a, sw_operator **result)
+sw_status sw_operator_create_symmetric_part(sw_operator *a, sw_operator **result)
 {
     *result = NULL;
+    SWI_GIVEN(a);
     return SWI_PUBLISH(a->layout->context, symmetric_part(a, result), result);
 }
 
 sw_status sw_operator_cell_blocks(sw_operator *a, double *blocks)
 {
+    SWI_GIVEN(a);
     SW_AUTO swi_matrix *m = NULL;
     SW_TRY(swi_operator_matrix(a, &m));
     const int n = a->layout->block_size;

@@ -59,5 +59,6 @@ static sw_status write_matrix(sw_operator *a, const char *path)
 
 sw_status sw_operator_write_matrix_market(sw_operator *a, const char *path)
 {
+    SWI_GIVEN(a && path);
     return sw_context_agree(a->layout->context, write_matrix(a, path));
 }

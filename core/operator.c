@@ -53,6 +53,8 @@ sw_status swi_operator_check(const sw_operator *a, const sw_vector *x)
 
 sw_status sw_operator_create_vector(const sw_operator *a, sw_vector **result)
 {
+    *result = NULL;
+    SWI_GIVEN(a);
     return SWI_PUBLISH(a->layout->context, swi_vector_create(a->layout, a->precision, result),
                        result);
 }
@@ -77,6 +79,7 @@ static sw_status check_pair(const sw_operator *a, const sw_vector *x, const sw_v
 
 sw_status sw_operator_apply(sw_operator *a, const sw_vector *x, sw_vector *y)
 {
+    SWI_GIVEN(a && x && y);
     SW_TRY(check_pair(a, x, y));
     return a->methods->apply(a, x, y);
 }
@@ -94,6 +97,7 @@ sw_status swi_operator_apply_transpose(sw_operator *a, const sw_vector *x, sw_ve
 
 sw_status sw_operator_residual(sw_operator *a, const sw_vector *b, const sw_vector *x, sw_vector *r)
 {
+    SWI_GIVEN(a && b && x && r);
     SW_TRY(check_pair(a, x, r));
     SW_TRY(check_pair(a, b, r));
     if (a->methods->residual)
@@ -105,6 +109,7 @@ sw_status sw_operator_residual(sw_operator *a, const sw_vector *b, const sw_vect
 
 sw_status sw_operator_load(sw_operator *a, sw_vector *b)
 {
+    SWI_GIVEN(a && b);
     SW_TRY(swi_operator_check(a, b));
     SWI_REQUIRE(a->problem_methods && a->problem_methods->load,
                 "this operator (%s) has no right-hand side", a->kernel);

@@ -28,7 +28,6 @@ typedef lane_index vindex __attribute__((vector_size(SWI_SIMD_BYTES)));
 
 /* For kernel bodies, whose size arguments become constants in each caller. */
 #define SWI_KERNEL static inline __attribute__((always_inline))
-#define SWI_UNROLL _Pragma("GCC unroll 16")
 
 SWI_KERNEL vreal swi_broadcast(real value)
 {
@@ -94,6 +93,15 @@ SWI_KERNEL vindex swi_load_lanes(const int8_t *bytes)
 #endif
 }
 
+/* Instrumented or unoptimised code gains nothing from fixed sizes but minutes of compile time. */
+#if defined(SWI_SANITIZE) || !defined(__OPTIMIZE__)
+#define SWI_UNROLL
+#define SWI_SPECIALIZE(n, CALL)                                                                    \
+    {                                                                                              \
+        CALL(n);                                                                                   \
+    }
+#else
+#define SWI_UNROLL _Pragma("GCC unroll 16")
 /* Runs CALL(size) with a constant size for degrees 1 to 8, and with the run-time one above. */
 #define SWI_SPECIALIZE(n, CALL)                                                                    \
     switch (n) {                                                                                   \
@@ -124,5 +132,6 @@ SWI_KERNEL vindex swi_load_lanes(const int8_t *bytes)
     default:                                                                                       \
         CALL(n);                                                                                   \
     }
+#endif
 
 #endif

@@ -73,6 +73,7 @@ sw_status sw_solver_create(sw_operator *a, sw_operator *preconditioner,
                            const sw_solver_options *options, sw_solver **result)
 {
     *result = NULL;
+    SWI_GIVEN(a);
     const sw_solver_options given = options ? *options : (sw_solver_options){0};
     return SWI_PUBLISH(a->layout->context, create_solver(a, preconditioner, given, result), result);
 }
@@ -311,6 +312,7 @@ sw_status swi_solver_finish(sw_solver *solver, sw_status status, const sw_solver
 sw_status sw_solver_solve(sw_solver *solver, const sw_vector *b, sw_vector *x,
                           sw_solver_report *report)
 {
+    SWI_GIVEN(solver && b && x);
     sw_solver_report own = {0};
     solver->clock = swi_now();
     return swi_solver_finish(solver, solve(solver, b, x, &own), &own, report);

@@ -146,6 +146,7 @@ static sw_status find_extremes(sw_operator *a, sw_operator *b, const sw_spectrum
 sw_status sw_spectrum_extremes(sw_operator *a, sw_operator *preconditioner,
                                const sw_spectrum_options *options, sw_spectrum *result)
 {
+    SWI_GIVEN(a && result);
     *result = (sw_spectrum){NAN, NAN, NAN, 0};
     return sw_context_agree(a->layout->context, find_extremes(a, preconditioner, options, result));
 }
@@ -153,6 +154,7 @@ sw_status sw_spectrum_extremes(sw_operator *a, sw_operator *preconditioner,
 sw_status sw_spectrum_radius(sw_operator *a, sw_operator *preconditioner,
                              const sw_spectrum_options *options, double *result)
 {
+    SWI_GIVEN(a);
     AUTO_PENCIL(p);
     *result = NAN;
     sw_status status = set_up(a, preconditioner, options, &p);
@@ -171,7 +173,7 @@ static sw_status find_in_energy(sw_operator *a, sw_operator *b, const sw_spectru
     SW_TRY(sw_operator_assemble(a, &assembled));
     SW_TRY(set_up(assembled, b, options, &p));
     p.problem.negligible = NEGLIGIBLE_CONTRACTION * NEGLIGIBLE_CONTRACTION;
-    SW_TRY(sw_operator_symmetric_part(assembled, &p.h));
+    SW_TRY(sw_operator_create_symmetric_part(assembled, &p.h));
     const sw_status status = sw_operator_factorize(p.h, &p.h_inverse);
     if (status == SW_ERROR_NUMERICAL || (status == SW_OK && p.h_inverse->indefinite))
         return SW_OK;
@@ -182,6 +184,7 @@ static sw_status find_in_energy(sw_operator *a, sw_operator *b, const sw_spectru
 sw_status sw_spectrum_energy_norm(sw_operator *a, sw_operator *preconditioner,
                                   const sw_spectrum_options *options, double *result)
 {
+    SWI_GIVEN(a);
     sw_spectrum squares = {.lambda_max = NAN};
     const sw_status status =
         find_in_energy(a, preconditioner, options, apply_error_energy, SWI_HIGHEST, &squares);
@@ -192,6 +195,7 @@ sw_status sw_spectrum_energy_norm(sw_operator *a, sw_operator *preconditioner,
 sw_status sw_spectrum_coercivity(sw_operator *a, sw_operator *preconditioner,
                                  const sw_spectrum_options *options, double *result)
 {
+    SWI_GIVEN(a);
     sw_spectrum spectrum = {.lambda_min = NAN};
     const sw_status status =
         find_in_energy(a, preconditioner, options, apply_product_energy, SWI_LOWEST, &spectrum);

@@ -58,6 +58,8 @@ sw_status swi_vector_create(swi_layout *layout, swi_precision precision, sw_vect
 
 sw_status sw_vector_create_like(const sw_vector *model, sw_vector **result)
 {
+    *result = NULL;
+    SWI_GIVEN(model);
     return SWI_PUBLISH(model->layout->context,
                        swi_vector_create(model->layout, model->precision, result), result);
 }
@@ -164,6 +166,7 @@ void sw_vector_randomize(uint64_t seed, sw_vector *x)
 
 sw_status sw_vector_copy(const sw_vector *x, sw_vector *y)
 {
+    SWI_GIVEN(x && y);
     SW_TRY(require_alike(x, y));
     if (x != y)
         memcpy(y->data, x->data, x->size * swi_real_size(x->precision));
@@ -172,6 +175,7 @@ sw_status sw_vector_copy(const sw_vector *x, sw_vector *y)
 
 sw_status sw_vector_combine(double a, const sw_vector *x, double b, sw_vector *y)
 {
+    SWI_GIVEN(x && y);
     SW_TRY(require_alike(x, y));
     swi_vector_combine(a, x, b, y);
     return SW_OK;
@@ -179,6 +183,7 @@ sw_status sw_vector_combine(double a, const sw_vector *x, double b, sw_vector *y
 
 sw_status sw_vector_dot(const sw_vector *x, const sw_vector *y, double *result)
 {
+    SWI_GIVEN(x && y);
     SW_TRY(require_alike(x, y));
     *result = swi_vector_dot(x, y);
     return SW_OK;

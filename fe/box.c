@@ -220,32 +220,12 @@ static sw_status record_reactions(builder *b)
     return SW_OK;
 }
 
-typedef struct application {
-    const swi_box_operator *box;
-    const sw_vector *b, *x;
-    sw_vector *result;
-} application;
-
-static void apply_to_batch(void *data, int batch, int upcoming)
-{
-    const application *task = data;
-    const size_t bytes = (size_t)task->x->layout->block_size * SWI_SIMD_BYTES;
-    const char *b = task->b ? task->b->data : NULL;
-    char *result = task->result->data;
-    const swi_box_job job = {
-        batch,
-        task->x->data,
-        b ? b + batch * bytes : NULL,
-        result + batch * bytes,
-        {result + upcoming * bytes, (b ? b : (const char *)task->x->data) + upcoming * bytes}};
-    (task->box->precision == SWI_FLOAT ? swi_box_batch_float : swi_box_batch_double)(task->box,
-                                                                                     &job);
-}
-
 static sw_status residual(sw_operator *a, const sw_vector *b, const sw_vector *x, sw_vector *r)
 {
-    application task = {a->data, b, x, r};
-    swi_traces_sweep(task.box->plan, SWI_ALL_COLORS, SWI_REFRESH_ALL, x, apply_to_batch, &task);
+    const swi_box_operator *box = a->data;
+    swi_traces_apply(box->plan,
+                     a->precision == SWI_FLOAT ? swi_box_batch_float : swi_box_batch_double, box, b,
+                     x, r);
     return SW_OK;
 }
 

@@ -64,17 +64,6 @@ typedef struct swi_box_operator {
 /* NULL if `a` is another kind of operator. */
 swi_box_operator *swi_operator_box(const sw_operator *a);
 
-/* result = b - A x on one batch, or A x if b is NULL. */
-typedef struct swi_box_job {
-    int batch;
-    const void *x;           /* a whole vector's data */
-    const void *b;           /* the batch's */
-    void *result;            /* likewise */
-    const void *upcoming[2]; /* two batches to prefetch meanwhile */
-} swi_box_job;
-
-/* For use in the `work` of swi_traces_sweep(). */
-void swi_box_batch_double(const swi_box_operator *box, const swi_box_job *job);
-void swi_box_batch_float(const swi_box_operator *box, const swi_box_job *job);
+swi_batch_kernel swi_box_batch_double, swi_box_batch_float;
 
 #endif

@@ -47,7 +47,7 @@ SWI_KERNEL void face_terms(int dim, int n, int axis, bool regular, const swi_tra
 
 /* Leaves the face terms in the workspace, and returns the scale of the axis. */
 SWI_KERNEL vreal prepare_axis(int dim, int n, int axis, const swi_box_operator *box,
-                              const swi_box_job *job, int group)
+                              const swi_batch_job *job, int group)
 {
     const int batch = job->batch;
     const vreal *x = job->x;
@@ -68,7 +68,7 @@ SWI_KERNEL vreal prepare_axis(int dim, int n, int axis, const swi_box_operator *
     return record[0];
 }
 
-SWI_KERNEL void apply_group(int dim, int n, const swi_box_operator *box, const swi_box_job *job,
+SWI_KERNEL void apply_group(int dim, int n, const swi_box_operator *box, const swi_batch_job *job,
                             int group)
 {
     const int batch = job->batch;
@@ -120,8 +120,9 @@ SWI_KERNEL void apply_group(int dim, int n, const swi_box_operator *box, const s
         }
 }
 
-void SWI_REAL(swi_box_batch)(const swi_box_operator *box, const swi_box_job *job)
+void SWI_REAL(swi_box_batch)(const void *evaluator, const swi_batch_job *job)
 {
+    const swi_box_operator *box = evaluator;
 #define APPLY(n) apply_group(box->plan->dim == 3 ? 3 : 2, n, box, job, group)
     for (int group = 0; group < box->plan->groups; group++)
         SWI_SPECIALIZE(box->plan->n, APPLY)

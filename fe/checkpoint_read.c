@@ -203,6 +203,7 @@ sw_status sw_checkpoint_open(sw_context *context, sw_mesh *mesh, const char *pat
                              sw_checkpoint **result)
 {
     *result = NULL;
+    SWI_GIVEN(context && mesh && path);
     return SWI_PUBLISH(context, open_checkpoint(context, mesh, path, result), result);
 }
 
@@ -252,6 +253,7 @@ static sw_status create_forest(const sw_checkpoint *checkpoint, sw_forest **resu
 sw_status sw_checkpoint_create_forest(const sw_checkpoint *checkpoint, sw_forest **result)
 {
     *result = NULL;
+    SWI_GIVEN(checkpoint);
     return SWI_PUBLISH(checkpoint->context, create_forest(checkpoint, result), result);
 }
 
@@ -306,5 +308,6 @@ static sw_status read_field(const sw_checkpoint *checkpoint, int field, sw_vecto
 
 sw_status sw_checkpoint_read(const sw_checkpoint *checkpoint, int field, sw_vector *u)
 {
+    SWI_GIVEN(checkpoint && u);
     return sw_context_agree(checkpoint->context, read_field(checkpoint, field, u));
 }

@@ -128,10 +128,10 @@ static sw_status write_checkpoint(const sw_checkpoint_content *content, const sw
 
 sw_status sw_checkpoint_write(const sw_checkpoint_content *content, const char *path)
 {
+    SWI_GIVEN(content && path);
     SWI_REQUIRE(content && content->n_fields > 0 && content->fields && content->fields[0] &&
                     sw_vector_space(content->fields[0]),
                 "a checkpoint needs at least one field");
-    SWI_REQUIRE(path, "the checkpoint's path is NULL");
     const sw_forest *forest = sw_vector_space(content->fields[0])->forest;
     return sw_context_agree(forest->context, write_checkpoint(content, forest, path));
 }

@@ -148,5 +148,6 @@ sw_status sw_diffusion_create_operator(sw_space *space, const sw_diffusion *equa
                                        sw_operator **result)
 {
     *result = NULL;
+    SWI_GIVEN(space && equation);
     return SWI_PUBLISH(space->layout.context, create_finest(space, equation, result), result);
 }

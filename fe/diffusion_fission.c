@@ -162,5 +162,6 @@ static sw_status create_fission(sw_operator *a, sw_operator **result)
 sw_status sw_diffusion_create_fission(sw_operator *a, sw_operator **result)
 {
     *result = NULL;
+    SWI_GIVEN(a);
     return SWI_PUBLISH(a->layout->context, create_fission(a, result), result);
 }

@@ -99,6 +99,7 @@ static sw_status find_fission_rates(sw_operator *a, const sw_vector *u, double *
 
 sw_status sw_diffusion_fission_rates(sw_operator *a, const sw_vector *u, double *rates)
 {
+    SWI_GIVEN(a && u);
     return sw_context_agree(a->layout->context, find_fission_rates(a, u, rates));
 }
 
@@ -166,5 +167,6 @@ static sw_status find_balance(sw_operator *a, const sw_vector *u, double k, sw_b
 
 sw_status sw_diffusion_balance(sw_operator *a, const sw_vector *u, double k, sw_balance *result)
 {
+    SWI_GIVEN(a && u && result);
     return sw_context_agree(a->layout->context, find_balance(a, u, k, result));
 }

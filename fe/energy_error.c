@@ -188,6 +188,7 @@ static sw_status energy_error(sw_operator *a, const sw_vector *u, sw_coefficient
 sw_status sw_diffusion_energy_error(sw_operator *a, const sw_vector *u, sw_function exact,
                                     void *data, double *result)
 {
+    SWI_GIVEN(a && u);
     const sw_coefficient function = {.function = exact, .data = data};
     return sw_context_agree(u->layout->context, energy_error(a, u, function, result));
 }

@@ -320,7 +320,6 @@ sw_status swi_equation_create(sw_space *space, const sw_diffusion *input, double
                               swi_equation **result)
 {
     *result = NULL;
-    SWI_REQUIRE(input, "the equation is NULL");
     SW_TRY(check_settings(input));
     SW_AUTO swi_equation *equation = NULL;
     SWI_NEW(equation, destroy_equation);

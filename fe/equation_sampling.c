@@ -62,7 +62,7 @@ sw_status swi_blame_material(const swi_equation *equation, int material, sw_stat
     if (status == SW_OK)
         return SW_OK;
     return sw_explain(status, "material '%s'",
-                      sw_mesh_material_name(equation->space->forest->mesh, material));
+                      sw_mesh_material_name(equation->space->forest->mesh, material, 0));
 }
 
 /* By elimination, which does not overflow on extreme scales as determinants would. */

@@ -184,5 +184,6 @@ static sw_status estimate_error(sw_operator *a, const sw_vector *u, double k, do
 sw_status sw_diffusion_estimate(sw_operator *a, const sw_vector *u, double k, double *indicators,
                                 double *estimate)
 {
+    SWI_GIVEN(a && u);
     return sw_context_agree(u->layout->context, estimate_error(a, u, k, indicators, estimate));
 }

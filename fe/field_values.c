@@ -220,5 +220,6 @@ static sw_status interpolate(sw_function function, void *data, sw_vector *u)
 
 sw_status sw_vector_interpolate(sw_function function, void *data, sw_vector *u)
 {
+    SWI_GIVEN(u);
     return sw_context_agree(u->layout->context, interpolate(function, data, u));
 }

@@ -284,6 +284,7 @@ static sw_status create_operator(sw_space *space, const sw_form *form, sw_operat
 sw_status sw_form_create_operator(sw_space *space, const sw_form *form, sw_operator **result)
 {
     *result = NULL;
+    SWI_GIVEN(space && form);
     return SWI_PUBLISH(space->layout.context, create_operator(space, form, result), result);
 }
 
@@ -313,7 +314,6 @@ static sw_status visit_field(const sw_vector *u, const sw_visitor *visitor)
 {
     sw_space *space;
     SW_TRY(swi_vector_require_space(u, &space));
-    SWI_REQUIRE(visitor, "the visitor is NULL");
     SWI_SCRATCH(scratch);
     field_visit visit = {visitor, .block_size = (size_t)u->layout->block_size};
     SWI_ALLOC(&scratch, visit.sides, 2 * visit.block_size);
@@ -327,6 +327,7 @@ static sw_status visit_field(const sw_vector *u, const sw_visitor *visitor)
 
 sw_status sw_vector_visit(const sw_vector *u, const sw_visitor *visitor)
 {
+    SWI_GIVEN(u && visitor);
     return sw_context_agree(u->layout->context, visit_field(u, visitor));
 }
 

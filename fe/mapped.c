@@ -1,27 +1,12 @@
 /* The mapped operator as an sw_operator. */
 #include "fe/mapped.h"
 
-typedef struct application {
-    const swi_mapped_operator *mapped;
-    const sw_vector *b, *x;
-    sw_vector *result;
-} application;
-
-static void apply_to_batch(void *data, int batch, int upcoming)
-{
-    (void)upcoming;
-    const application *job = data;
-    const size_t offset = (size_t)batch * job->x->layout->block_size * SWI_SIMD_BYTES;
-    (job->x->precision == SWI_FLOAT ? swi_mapped_batch_float : swi_mapped_batch_double)(
-        job->mapped, batch, job->x->data, job->b ? (const char *)job->b->data + offset : NULL,
-        (char *)job->result->data + offset);
-}
-
 static sw_status residual(sw_operator *a, const sw_vector *b, const sw_vector *x, sw_vector *r)
 {
-    application job = {a->data, b, x, r};
-    swi_traces_sweep(job.mapped->geometry->plan, SWI_ALL_COLORS, SWI_REFRESH_ALL, x, apply_to_batch,
-                     &job);
+    const swi_mapped_operator *mapped = a->data;
+    swi_traces_apply(mapped->geometry->plan,
+                     a->precision == SWI_FLOAT ? swi_mapped_batch_float : swi_mapped_batch_double,
+                     mapped, b, x, r);
     return SW_OK;
 }
 

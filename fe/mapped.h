@@ -81,11 +81,6 @@ static inline size_t swi_point_table_row(const swi_point_table *table, int recor
     return ((size_t)record * table->rows + row) * table->points;
 }
 
-/* result = b - A x on one batch, or A x if b is NULL. x is a whole vector's data; b and result
- * point at the batch. For use in the `work` of swi_traces_sweep(). */
-void swi_mapped_batch_double(const swi_mapped_operator *mapped, int batch, const void *x,
-                             const void *b, void *result);
-void swi_mapped_batch_float(const swi_mapped_operator *mapped, int batch, const void *x,
-                            const void *b, void *result);
+swi_batch_kernel swi_mapped_batch_double, swi_mapped_batch_float;
 
 #endif

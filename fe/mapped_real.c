@@ -124,17 +124,19 @@ void SWI_REAL(swi_mapped_cell_block)(const swi_mapped_operator *mapped, int batc
     apply_at_nodes(mapped, batch, NULL, with_reaction);
 }
 
-void SWI_REAL(swi_mapped_batch)(const swi_mapped_operator *mapped, int batch, const void *x,
-                                const void *b, void *result)
+void SWI_REAL(swi_mapped_batch)(const void *evaluator, const swi_batch_job *job)
 {
+    const swi_mapped_operator *mapped = evaluator;
+    const int batch = job->batch;
+    const vreal *x = job->x, *b = job->b;
     const int all = mapped->groups * swi_power(mapped->n, mapped->dim);
-    const vreal *cells = (const vreal *)x + (size_t)batch * all, *load = b;
-    vreal *product = mapped->work.vectors, *out = result;
+    const vreal *cells = x + (size_t)batch * all;
+    vreal *product = mapped->work.vectors, *out = job->result;
     const size_t n_terms = (size_t)mapped->dim << mapped->dim;
     swi_prefetch(mapped->geometry->cell_terms, batch * n_terms, n_terms);
     SWI_REAL(swi_mapped_to_nodes)(mapped, mapped->dim, mapped->groups, cells, mapped->work.values);
     apply_at_nodes(mapped, batch, x, true);
     SWI_REAL(swi_mapped_to_modes)(mapped, mapped->dim, mapped->groups, product, b ? product : out);
     for (int i = 0; i < all && b; i++)
-        out[i] = load[i] - product[i];
+        out[i] = b[i] - product[i];
 }

@@ -110,6 +110,7 @@ static sw_status mark(const sw_forest *forest, const double *indicators, sw_mark
 sw_status sw_forest_mark(const sw_forest *forest, const double *indicators,
                          const sw_marking *marking, sw_mark *marks)
 {
+    SWI_GIVEN(forest);
     const sw_marking chosen = marking ? *marking : (sw_marking){0};
     return sw_context_agree(forest->context, mark(forest, indicators, chosen, marks));
 }

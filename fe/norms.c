@@ -62,6 +62,7 @@ static sw_status l2_error(const sw_vector *u, sw_coefficient exact, double *resu
 
 sw_status sw_vector_l2_error(const sw_vector *u, sw_function exact, void *data, double *result)
 {
+    SWI_GIVEN(u);
     const sw_coefficient function = {.function = exact, .data = data};
     return sw_context_agree(u->layout->context, l2_error(u, function, result));
 }

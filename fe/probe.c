@@ -85,16 +85,12 @@ static sw_status probe(probe_work *work, int n_points, const double *points, dou
     return SW_OK;
 }
 
-sw_status sw_vector_probe_with(const sw_vector *u, int n_points, const double *points,
-                               const sw_probe_options *options, double *values)
+sw_status sw_vector_probe(const sw_vector *u, int n_points, const double *points,
+                          const sw_probe_options *options, double *values)
 {
+    SWI_GIVEN(u);
     probe_work work = {.u = u, .space = swi_layout_space(u->layout)};
     if (options)
         work.options = *options;
     return sw_context_agree(u->layout->context, probe(&work, n_points, points, values));
-}
-
-sw_status sw_vector_probe(const sw_vector *u, int n_points, const double *points, double *values)
-{
-    return sw_vector_probe_with(u, n_points, points, NULL, values);
 }

@@ -194,5 +194,6 @@ static sw_status project(const sw_vector *from, sw_vector *to)
 
 sw_status sw_vector_project(const sw_vector *from, sw_vector *to)
 {
+    SWI_GIVEN(from && to);
     return sw_context_agree(to->layout->context, project(from, to));
 }

@@ -93,6 +93,7 @@ static sw_status create_space(sw_forest *forest, sw_space_options options, sw_sp
 sw_status sw_space_create(sw_forest *forest, const sw_space_options *options, sw_space **result)
 {
     *result = NULL;
+    SWI_GIVEN(forest);
     return SWI_PUBLISH(forest->context,
                        create_space(forest, options ? *options : (sw_space_options){0}, result),
                        result);
@@ -117,6 +118,8 @@ sw_forest *sw_space_forest(const sw_space *space)
 
 sw_status sw_vector_create(sw_space *space, sw_vector **result)
 {
+    *result = NULL;
+    SWI_GIVEN(space);
     return SWI_PUBLISH(space->layout.context, swi_vector_create(&space->layout, SWI_DOUBLE, result),
                        result);
 }

@@ -105,6 +105,34 @@ void swi_traces_visit(swi_trace_plan *plan, int color, swi_batch_work work, void
     work_on(plan, &plan->passes[color], 0, plan->passes[color].count, NULL, work, data);
 }
 
+typedef struct application {
+    swi_batch_kernel *kernel;
+    const void *evaluator;
+    const char *b, *x;
+    char *result;
+    size_t batch_bytes;
+} application;
+
+static void apply_to_batch(void *data, int batch, int upcoming)
+{
+    const application *task = data;
+    const size_t at = batch * task->batch_bytes, ahead = upcoming * task->batch_bytes;
+    const swi_batch_job job = {batch,
+                               task->x,
+                               task->b ? task->b + at : NULL,
+                               task->result + at,
+                               {task->result + ahead, (task->b ? task->b : task->x) + ahead}};
+    task->kernel(task->evaluator, &job);
+}
+
+void swi_traces_apply(swi_trace_plan *plan, swi_batch_kernel *kernel, const void *evaluator,
+                      const sw_vector *b, const sw_vector *x, sw_vector *result)
+{
+    application task = {kernel,  evaluator,    b ? b->data : NULL,
+                        x->data, result->data, (size_t)x->layout->block_size * SWI_SIMD_BYTES};
+    swi_traces_sweep(plan, SWI_ALL_COLORS, SWI_REFRESH_ALL, x, apply_to_batch, &task);
+}
+
 void swi_traces_clear(swi_trace_plan *plan)
 {
     for (int i = 0; i < plan->n_incoming; i++)

@@ -93,6 +93,22 @@ void swi_traces_sweep(swi_trace_plan *plan, int color, swi_refresh refresh, cons
 /* Calls `work` on each batch of a colour, for work that reads no neighbours. */
 void swi_traces_visit(swi_trace_plan *plan, int color, swi_batch_work work, void *data);
 
+/* result = b - A x on one batch, or A x if b is NULL. */
+typedef struct swi_batch_job {
+    int batch;
+    const void *x;           /* a whole vector's data */
+    const void *b;           /* the batch's */
+    void *result;            /* likewise */
+    const void *upcoming[2]; /* two batches to prefetch meanwhile */
+} swi_batch_job;
+
+/* A matrix-free operator on one batch, for use in the `work` of swi_traces_sweep(). */
+typedef void swi_batch_kernel(const void *evaluator, const swi_batch_job *job);
+
+/* Hot. The same on all batches. */
+void swi_traces_apply(swi_trace_plan *plan, swi_batch_kernel *kernel, const void *evaluator,
+                      const sw_vector *b, const sw_vector *x, sw_vector *result);
+
 /* Stands for SWI_REFRESH_ALL when x is zero on all ranks. */
 void swi_traces_clear(swi_trace_plan *plan);
 

@@ -60,5 +60,6 @@ sw_status sw_operator_create(sw_space *space, const sw_operator_methods *methods
                              sw_operator **result)
 {
     *result = NULL;
+    SWI_GIVEN(space && methods);
     return SWI_PUBLISH(space->layout.context, create_operator(space, methods, result), result);
 }

@@ -346,6 +346,7 @@ static sw_status write_vtu(const sw_vtu *content, const char *path)
 
 sw_status sw_vtu_write(const sw_vtu *content, const char *path)
 {
+    SWI_GIVEN(content && path);
     SWI_REQUIRE(content && content->n_fields > 0 && content->fields && content->fields[0].vector,
                 "a VTU file needs at least one field");
     return sw_context_agree(content->fields[0].vector->layout->context, write_vtu(content, path));

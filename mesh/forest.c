@@ -31,7 +31,7 @@ static sw_status create_uniform(sw_context *context, sw_mesh *mesh, int refine, 
 sw_status sw_forest_create(sw_context *context, sw_mesh *mesh, int refine, sw_forest **result)
 {
     *result = NULL;
-    SWI_REQUIRE(context, "a forest needs a context");
+    SWI_GIVEN(context && mesh);
     return SWI_PUBLISH(context, create_uniform(context, mesh, refine, result), result);
 }
 
@@ -80,7 +80,7 @@ sw_status sw_forest_adapt(sw_forest *forest, const sw_mark *marks, int64_t *n_to
                           sw_forest **result)
 {
     *result = NULL;
-    SWI_REQUIRE(forest, "there is no forest to adapt");
+    SWI_GIVEN(forest);
     return SWI_PUBLISH(forest->context, adapt(forest, marks, n_too_deep, result), result);
 }
 
@@ -99,7 +99,7 @@ static sw_status coarsen(const sw_forest *fine, sw_forest **result)
 sw_status sw_forest_coarsen(sw_forest *forest, sw_forest **result)
 {
     *result = NULL;
-    SWI_REQUIRE(forest, "there is no forest to coarsen");
+    SWI_GIVEN(forest);
     /* The cells of the deepest level always merge, and balance never needs them back. */
     forest->is_coarsest = forest->is_coarsest || forest->max_level == 0;
     const bool is_known = forest->coarser || forest->is_coarsest;

@@ -148,7 +148,7 @@ static sw_status list_faces(const swi_gmsh_file *file, const sw_mesh_cells *cell
 sw_status sw_mesh_read_gmsh(const sw_gmsh *gmsh, sw_mesh **result)
 {
     *result = NULL;
-    SWI_REQUIRE(gmsh, "no Gmsh file is given");
+    SWI_GIVEN(gmsh);
     SWI_SCRATCH(scratch);
     swi_gmsh_file file = {.path = gmsh->path, .pool = &scratch};
     sw_mesh_cells cells = {0};

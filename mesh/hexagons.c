@@ -109,6 +109,7 @@ static sw_status list_vertices(const honeycomb *comb, swi_pool *pool, sw_mesh_ce
 sw_status sw_mesh_create_hexagons(const sw_hexagons *hexagons, sw_mesh **result)
 {
     *result = NULL;
+    SWI_GIVEN(hexagons);
     honeycomb comb = {.input = hexagons};
     SW_TRY(measure(&comb));
     SWI_SCRATCH(scratch);

@@ -86,8 +86,9 @@ static sw_status create_grid(const grid *g, swi_pool *pool, sw_mesh **result)
 sw_status sw_mesh_create_lattice(const sw_lattice *lattice, sw_mesh **result)
 {
     *result = NULL;
-    SWI_REQUIRE(lattice && (lattice->dim == 2 || lattice->dim == 3),
-                "a lattice has dimension 2 or 3, not %d", lattice ? lattice->dim : 0);
+    SWI_GIVEN(lattice);
+    SWI_REQUIRE(lattice->dim == 2 || lattice->dim == 3, "a lattice has dimension 2 or 3, not %d",
+                lattice->dim);
     SWI_REQUIRE(lattice->materials, "the lattice has no map of materials");
     grid g = {.dim = lattice->dim,
               .counts = {1, 1, 1},
@@ -119,8 +120,8 @@ sw_status sw_mesh_create_lattice(const sw_lattice *lattice, sw_mesh **result)
 sw_status sw_mesh_create_box(const sw_box *box, sw_mesh **result)
 {
     *result = NULL;
-    SWI_REQUIRE(box && (box->dim == 2 || box->dim == 3), "a box has dimension 2 or 3, not %d",
-                box ? box->dim : 0);
+    SWI_GIVEN(box);
+    SWI_REQUIRE(box->dim == 2 || box->dim == 3, "a box has dimension 2 or 3, not %d", box->dim);
     grid g = {.dim = box->dim, .counts = {1, 1, 1}, .periodic = box->periodic};
     int halvings = swi_deepest_level(g.dim);
     for (int a = 0; a < g.dim; a++) {

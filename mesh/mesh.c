@@ -122,6 +122,8 @@ sw_status swi_mesh_create(const sw_mesh_cells *cells, const swi_mesh_labels *lab
 
 sw_status sw_mesh_create(const sw_mesh_cells *cells, sw_mesh **result)
 {
+    *result = NULL;
+    SWI_GIVEN(cells);
     return swi_mesh_create(cells, NULL, result);
 }
 

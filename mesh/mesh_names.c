@@ -160,14 +160,9 @@ static const char *look_up(int count, const swi_names *table, int entry, int ind
     return exists ? table[entry].names[index] : NULL;
 }
 
-const char *sw_mesh_material_alias(const sw_mesh *mesh, int material, int index)
+const char *sw_mesh_material_name(const sw_mesh *mesh, int material, int index)
 {
     return look_up(mesh->n_materials, mesh->material_names, material, index);
-}
-
-const char *sw_mesh_material_name(const sw_mesh *mesh, int material)
-{
-    return sw_mesh_material_alias(mesh, material, 0);
 }
 
 int sw_mesh_find_material(const sw_mesh *mesh, const char *name)

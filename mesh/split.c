@@ -157,7 +157,7 @@ static sw_status split(sw_forest *boxes, const sw_split_options *options, sw_for
 sw_status sw_forest_split(sw_forest *forest, const sw_split_options *options, sw_forest **result)
 {
     *result = NULL;
-    SWI_REQUIRE(forest, "there is no forest to split");
+    SWI_GIVEN(forest);
     const sw_split_options defaults = {0};
     return SWI_PUBLISH(forest->context, split(forest, options ? options : &defaults, result),
                        result);

@@ -235,6 +235,7 @@ static sw_status create_bddc(sw_operator *a, sw_bddc_options options, sw_operato
 sw_status sw_bddc_create(sw_operator *a, const sw_bddc_options *options, sw_operator **result)
 {
     *result = NULL;
+    SWI_GIVEN(a);
     return SWI_PUBLISH(a->layout->context,
                        create_bddc(a, options ? *options : (sw_bddc_options){0}, result), result);
 }
@@ -262,7 +263,9 @@ static sw_status create_interface(sw_operator *b, sw_operator **schur, sw_operat
 sw_status sw_bddc_create_interface(sw_operator *bddc, sw_operator **schur,
                                    sw_operator **preconditioner)
 {
-    *schur = *preconditioner = NULL;
+    *schur = NULL;
+    *preconditioner = NULL;
+    SWI_GIVEN(bddc);
     const sw_status status =
         SWI_PUBLISH(bddc->layout->context, create_interface(bddc, schur, preconditioner), schur);
     if (status != SW_OK)
@@ -282,6 +285,7 @@ static sw_status check_vectors(const sw_operator *b, const sw_vector *whole,
 
 sw_status sw_bddc_condense(sw_operator *bddc, const sw_vector *b, sw_vector *g)
 {
+    SWI_GIVEN(bddc && b && g);
     SW_TRY(check_vectors(bddc, b, g));
     fetch_load(bddc->data, b);
     condense(bddc->data, g);
@@ -290,6 +294,7 @@ sw_status sw_bddc_condense(sw_operator *bddc, const sw_vector *b, sw_vector *g)
 
 sw_status sw_bddc_expand(sw_operator *bddc, const sw_vector *b, const sw_vector *y, sw_vector *x)
 {
+    SWI_GIVEN(bddc && b && y && x);
     SW_TRY(check_vectors(bddc, b, y));
     SW_TRY(swi_operator_check(bddc, x));
     fetch_load(bddc->data, b);

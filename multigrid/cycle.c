@@ -133,6 +133,7 @@ sw_status sw_multigrid_create_from_levels(int n_levels, const sw_level *levels,
                                           sw_operator **result)
 {
     *result = NULL;
+    SWI_GIVEN(coarse_solver);
     return SWI_PUBLISH(coarse_solver->layout->context,
                        swi_cycle_create(n_levels, levels, coarse_solver, cycle, result), result);
 }

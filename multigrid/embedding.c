@@ -131,5 +131,7 @@ sw_status swi_transfer_create_embedding(sw_space *coarse, sw_space *fine, swi_pr
 
 sw_status sw_transfer_create_embedding(sw_space *coarse, sw_space *fine, sw_transfer **result)
 {
+    *result = NULL;
+    SWI_GIVEN(coarse && fine);
     return swi_transfer_create_embedding(coarse, fine, SWI_DOUBLE, result);
 }

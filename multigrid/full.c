@@ -92,6 +92,7 @@ static sw_status solve_from(const swi_cycle *cycle, int number, sw_operator *a,
 
 sw_status sw_multigrid_solve_full(sw_operator *multigrid, const sw_vector *b, sw_vector *x)
 {
+    SWI_GIVEN(multigrid && b && x);
     const swi_cycle *cycle = swi_operator_cycle(multigrid);
     SWI_REQUIRE(cycle && cycle->fine,
                 "full multigrid needs an operator from sw_multigrid_create()");

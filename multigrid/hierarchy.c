@@ -158,6 +158,7 @@ sw_status sw_multigrid_create(sw_operator *a, const sw_multigrid_options *option
                               sw_operator **result)
 {
     *result = NULL;
+    SWI_GIVEN(a);
     const double start = swi_now();
     const sw_status status =
         create_multigrid(a, options ? *options : (sw_multigrid_options){0}, result);

@@ -24,6 +24,7 @@ sw_status sw_p0_coarse_create(sw_operator *a, const sw_p0_coarse_options *option
                               sw_operator **result)
 {
     *result = NULL;
+    SWI_GIVEN(a);
     const sw_subsolver choice = options ? options->coarse_solver : SW_SUBSOLVER_DEFAULT;
     return SWI_PUBLISH(a->layout->context, create_p0_coarse(a, choice, result), result);
 }

@@ -168,6 +168,7 @@ static sw_status create_galerkin(sw_operator *a, sw_space *coarse, swi_matrix **
 sw_status sw_operator_create_galerkin(sw_operator *a, sw_space *coarse, sw_operator **result)
 {
     *result = NULL;
+    SWI_GIVEN(a && coarse);
     SW_AUTO swi_matrix *p = NULL;
     return SWI_PUBLISH(a->layout->context, create_galerkin(a, coarse, &p, result), result);
 }

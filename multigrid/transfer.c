@@ -34,12 +34,14 @@ static sw_status check_vectors(const sw_transfer *transfer, const sw_vector *coa
 
 sw_status sw_transfer_prolongate(sw_transfer *transfer, const sw_vector *coarse, sw_vector *fine)
 {
+    SWI_GIVEN(transfer && coarse && fine);
     SW_TRY(check_vectors(transfer, coarse, fine));
     return transfer->methods->prolongate(transfer, coarse, fine);
 }
 
 sw_status sw_transfer_restrict(sw_transfer *transfer, const sw_vector *fine, sw_vector *coarse)
 {
+    SWI_GIVEN(transfer && fine && coarse);
     SW_TRY(check_vectors(transfer, coarse, fine));
     return transfer->methods->restrict_to(transfer, fine, coarse);
 }
@@ -95,6 +97,7 @@ sw_status sw_transfer_create(sw_space *coarse, sw_space *fine, const sw_transfer
                              sw_transfer **result)
 {
     *result = NULL;
+    SWI_GIVEN(coarse && fine && methods);
     return SWI_PUBLISH(fine->layout.context, create_from_callbacks(coarse, fine, methods, result),
                        result);
 }

@@ -75,6 +75,7 @@ sw_status sw_two_level_create(sw_operator *a, const sw_two_level_options *option
                               sw_operator **result)
 {
     *result = NULL;
+    SWI_GIVEN(a);
     const sw_two_level_options defaults = {0};
     return SWI_PUBLISH(a->layout->context,
                        create_two_level(a, options ? options : &defaults, result), result);

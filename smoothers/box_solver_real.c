@@ -107,7 +107,7 @@ static void relax_batch(void *data, int batch, int upcoming)
     const swi_box_solver *solver = job->solver;
     const size_t size = (size_t)solver->box->plan->space->layout.block_size;
     const size_t at = batch * size, ahead = upcoming * size;
-    const swi_box_job residual = {
+    const swi_batch_job residual = {
         batch, job->x, job->b + at, solver->residual, {job->b + ahead, job->x + ahead}};
     if (!job->x_is_zero)
         SWI_REAL(swi_box_batch)(solver->box, &residual);
@@ -126,14 +126,7 @@ static void relax(swi_cell_solver *base, const swi_relaxation *step, const sw_ve
 {
     relaxation job = {(swi_box_solver *)base, b->data, x->data, (real)step->factor,
                       step->x_is_zero};
-    swi_trace_plan *plan = job.solver->box->plan;
-    if (!step->x_is_zero) {
-        swi_traces_sweep(plan, step->color, step->refresh, x, relax_batch, &job);
-        return;
-    }
-    if (step->refresh == SWI_REFRESH_ALL)
-        swi_traces_clear(plan);
-    swi_traces_visit(plan, step->color, relax_batch, &job);
+    swi_relax_batches(job.solver->box->plan, step, x, relax_batch, &job);
 }
 
 const swi_cell_solver_methods SWI_REAL(swi_box_solver_methods) = {solve, relax};

@@ -31,10 +31,12 @@ struct swi_cell_solver {
     swi_object object;
     const swi_cell_solver_methods *methods;
     int n_colors;
-    /* Smoothing that suits this solver, or zeros for the general default. */
-    int preferred_steps;
-    double preferred_relaxation;
 };
+
+/* Hot. Calls `work` on the batches that a matrix-free `relax` updates, with their neighbours at
+ * hand unless x is zero. */
+void swi_relax_batches(swi_trace_plan *plan, const swi_relaxation *step, const sw_vector *x,
+                       swi_batch_work work, void *data);
 
 /* Each is Collective. */
 

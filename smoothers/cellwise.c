@@ -112,41 +112,36 @@ static sw_status bound_spectrum(sw_operator *a, cellwise *self)
 
 /* A sweep is cheap next to the rest of an iteration, so several pay. Stretched cells need as many
  * as their aspect ratio suggests: with over-relaxation those do the work of a line smoother. */
-static int choose_steps(const sw_operator *a, const swi_cell_solver *solver, sw_smoothing smoothing)
+static int choose_steps(const sw_operator *a, sw_smoothing smoothing)
 {
     const double steps_per_aspect = 0.6, most_for_aspect = 32;
     const sw_space *space = swi_layout_space(a->layout);
     const int degree = space ? space->element->degree : 1;
     int steps = degree <= 1 ? 2 : degree <= 5 ? 3 : 4;
-    if (solver->preferred_steps > 0)
-        steps = solver->preferred_steps;
     steps = SWI_MAX(steps, (int)fmin(steps_per_aspect * sqrt(a->anisotropy), most_for_aspect));
     return smoothing == SW_SMOOTHING_MULTIPLICATIVE ? steps : steps + 1;
 }
 
 /* The best factor for k sweeps follows 2 / (1 + c / k). A matrix that is not symmetric may hold
  * advection, under which over-relaxation diverges. */
-static double choose_relaxation(const sw_operator *a, const swi_cell_solver *solver,
-                                sw_smoother_options options)
+static double choose_relaxation(const sw_operator *a, sw_smoother_options options)
 {
     const double damping = 0.7, c = 1.35;
     if (options.smoothing == SW_SMOOTHING_ADDITIVE)
         return damping;
     if (options.smoothing != SW_SMOOTHING_MULTIPLICATIVE || (a->matrix && !a->symmetric))
         return 1;
-    return solver->preferred_relaxation > 0 ? solver->preferred_relaxation
-                                            : fmax(2 / (1 + c / options.steps), 1);
+    return fmax(2 / (1 + c / options.steps), 1);
 }
 
-static sw_smoother_options choose_options(const sw_operator *a, const swi_cell_solver *solver,
-                                          sw_smoother_options options)
+static sw_smoother_options choose_options(const sw_operator *a, sw_smoother_options options)
 {
     if (options.smoothing == SW_SMOOTHING_DEFAULT)
         options.smoothing = SW_SMOOTHING_MULTIPLICATIVE;
     if (options.steps == 0)
-        options.steps = choose_steps(a, solver, options.smoothing);
+        options.steps = choose_steps(a, options.smoothing);
     if (options.relaxation == 0)
-        options.relaxation = choose_relaxation(a, solver, options);
+        options.relaxation = choose_relaxation(a, options);
     return options;
 }
 
@@ -177,7 +172,7 @@ static sw_status create_smoother(sw_operator *a, sw_smoother_options options, sw
     SW_AUTO cellwise *self = NULL;
     SWI_NEW(self, destroy_cellwise);
     SW_TRY(create_cell_solver(a, options.exact_blocks, &self->solver));
-    self->options = choose_options(a, self->solver, options);
+    self->options = choose_options(a, options);
     SW_TRY(swi_smoother_create(a, self, result));
     (*result)->symmetric = true;
     (*result)->smooth = smooth_by_colors;
@@ -199,6 +194,7 @@ sw_status sw_smoother_create_cellwise(sw_operator *a, const sw_smoother_options 
                                       sw_smoother **result)
 {
     *result = NULL;
+    SWI_GIVEN(a);
     return SWI_PUBLISH(a->layout->context,
                        create_smoother(a, options ? *options : (sw_smoother_options){0}, result),
                        result);

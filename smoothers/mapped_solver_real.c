@@ -20,7 +20,9 @@ static void relax_batch(void *data, int batch, int upcoming)
     if (job->x_is_zero)
         memcpy(residual, job->b + batch * size, size * sizeof *residual);
     else
-        SWI_REAL(swi_mapped_batch)(solver->mapped, batch, job->x, job->b + batch * size, residual);
+        SWI_REAL(swi_mapped_batch)
+    (solver->mapped,
+     &(swi_batch_job){.batch = batch, .x = job->x, .b = job->b + batch * size, .result = residual});
     solver->invert(solver, batch, residual);
     const real factor = job->factor;
     if (job->x_is_zero)
@@ -42,14 +44,7 @@ static void relax(swi_cell_solver *base, const swi_relaxation *step, const sw_ve
 {
     relaxation job = {(swi_mapped_solver *)base, b->data, x->data, (real)step->factor,
                       step->x_is_zero};
-    swi_trace_plan *plan = job.solver->mapped->geometry->plan;
-    if (!step->x_is_zero) {
-        swi_traces_sweep(plan, step->color, step->refresh, x, relax_batch, &job);
-        return;
-    }
-    if (step->refresh == SWI_REFRESH_ALL)
-        swi_traces_clear(plan);
-    swi_traces_visit(plan, step->color, relax_batch, &job);
+    swi_relax_batches(job.solver->mapped->geometry->plan, step, x, relax_batch, &job);
 }
 
 const swi_mapped_solver_kernels SWI_REAL(swi_mapped_solver_kernels) = {

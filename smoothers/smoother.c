@@ -20,6 +20,7 @@ sw_status swi_smoother_create(sw_operator *a, void *data, sw_smoother **result)
 
 sw_status sw_smoother_apply(sw_smoother *smoother, sw_sweep sweep, const sw_vector *b, sw_vector *x)
 {
+    SWI_GIVEN(smoother && b && x);
     SW_TRY(swi_operator_check(smoother->a, b));
     SW_TRY(swi_operator_check(smoother->a, x));
     SWI_REQUIRE(b != x, "a smoother's result must not overwrite the right-hand side");
@@ -52,5 +53,6 @@ sw_status sw_smoother_create(sw_operator *a, const sw_smoother_methods *methods,
                              sw_smoother **result)
 {
     *result = NULL;
+    SWI_GIVEN(a && methods);
     return SWI_PUBLISH(a->layout->context, create_from_callbacks(a, methods, result), result);
 }

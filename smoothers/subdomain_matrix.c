@@ -116,5 +116,6 @@ static sw_status require_coercive(sw_operator *a, const sw_subdomains *descripti
 
 sw_status sw_operator_require_coercive(sw_operator *a, const sw_subdomains *subdomains)
 {
+    SWI_GIVEN(a);
     return sw_context_agree(a->layout->context, require_coercive(a, subdomains));
 }

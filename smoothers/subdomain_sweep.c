@@ -252,6 +252,7 @@ sw_status sw_smoother_create_subdomains(sw_operator *a, const sw_subdomain_optio
                                         sw_smoother **result)
 {
     *result = NULL;
+    SWI_GIVEN(a);
     const sw_subdomain_options defaults = {0};
     return SWI_PUBLISH(a->layout->context,
                        create_smoother(a, options ? options : &defaults, result), result);

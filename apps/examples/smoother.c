@@ -95,7 +95,7 @@ static sw_status solve(sw_context *context, sw_mesh *mesh, int refine)
     sw_solver_report report;
     double center = 0;
     SW_TRY(sw_solver_solve(solver, b, u, &report));
-    SW_TRY(sw_vector_probe(u, 1, (double[]){0.5, 0.5, 0}, &center));
+    SW_TRY(sw_vector_probe(u, 1, (double[]){0.5, 0.5, 0}, NULL, &center));
     if (sw_context_rank(context) == 0)
         printf("refine %d, iterations %d, centre %.8f\n", refine, report.iterations, center);
     return SW_OK;

@@ -8,6 +8,7 @@
  * - A handle returned through a result argument belongs to the caller, who passes it to
  *   sw_release(); it is NULL after a failure. A handle returned as a function's value is borrowed.
  *   Objects keep alive what they were built from, so handles may be released in any order.
+ *   A call that returns a status refuses a NULL handle; the others must not be given one.
  * - Structs and arrays passed in are copied. A callback's `data` is borrowed, and must outlive the
  *   objects that may call it.
  * - In an options struct zero means the default, and so does a NULL pointer to the struct. Use

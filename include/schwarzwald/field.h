@@ -27,11 +27,6 @@ SW_API void sw_vector_add_source(sw_vector *b, int cell, const double *values);
 /* Collective. Sets u from a function with one value a group. */
 SW_API sw_status sw_vector_interpolate(sw_function function, void *data, sw_vector *u);
 
-/* Collective. The field at `points` [n_points][3], the same on all ranks, as `values`
- * [n_points][groups] on all ranks. A point that cells share gets the mean of their values. */
-SW_API sw_status sw_vector_probe(const sw_vector *u, int n_points, const double *points,
-                                 double *values);
-
 /* Changes a cell's `values` [groups] at a point, for a quantity that is derived from a field. x is
  * the point, moved a rounding distance into that cell. */
 typedef void (*sw_transform)(int cell, const double x[3], double *values, void *data);
@@ -42,9 +37,10 @@ typedef struct sw_probe_options {
     bool allow_outside; /* a point outside the domain gets NaN, and is no error */
 } sw_probe_options;
 
-/* Collective. sw_vector_probe() with options. */
-SW_API sw_status sw_vector_probe_with(const sw_vector *u, int n_points, const double *points,
-                                      const sw_probe_options *options, double *values);
+/* Collective. The field at `points` [n_points][3], the same on all ranks, as `values`
+ * [n_points][groups] on all ranks. A point that cells share gets the mean of their values. */
+SW_API sw_status sw_vector_probe(const sw_vector *u, int n_points, const double *points,
+                                 const sw_probe_options *options, double *values);
 
 /* Collective. The L2 norm over all groups of u - exact; of u alone if `exact` is NULL. */
 SW_API sw_status sw_vector_l2_error(const sw_vector *u, sw_function exact, void *data,

@@ -83,12 +83,9 @@ typedef struct sw_mesh_info {
 
 SW_API sw_mesh_info sw_mesh_describe(const sw_mesh *mesh);
 
-/* Its Gmsh name, or else its number. Borrowed. */
-SW_API const char *sw_mesh_material_name(const sw_mesh *mesh, int material);
-
-/* All names of a material for index = 0, 1, ..., most specific first, and then NULL. Where Gmsh
+/* The names of a material for index = 0, 1, ..., most specific first, and then NULL. Where Gmsh
  * groups overlap, several materials share a name. Borrowed. */
-SW_API const char *sw_mesh_material_alias(const sw_mesh *mesh, int material, int index);
+SW_API const char *sw_mesh_material_name(const sw_mesh *mesh, int material, int index);
 
 /* The material with that name or Gmsh number, or -1. */
 SW_API int sw_mesh_find_material(const sw_mesh *mesh, const char *name);

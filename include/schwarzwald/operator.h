@@ -52,7 +52,7 @@ SW_API sw_status sw_operator_load(sw_operator *a, sw_vector *b);
 SW_API sw_status sw_operator_assemble(sw_operator *a, sw_operator **result);
 
 /* Collective. (A + A^T) / 2 as a stored sparse matrix. */
-SW_API sw_status sw_operator_symmetric_part(sw_operator *a, sw_operator **result);
+SW_API sw_status sw_operator_create_symmetric_part(sw_operator *a, sw_operator **result);
 
 /* Collective. The blocks that couple each cell to itself, [cells][n][n] with n = groups * shapes,
  * in the basis of sw_vector_get_coefficients(). */

@@ -180,7 +180,7 @@ static void blocks_symmetric_part_and_export_show_the_entries(void **state)
     for (int i = 0; i < MOST; i++)
         for (int j = 0; j < MOST; j++)
             symmetric[i][j] = (whole[i][j] + whole[j][i]) / 2;
-    assert_ok(sw_operator_symmetric_part(a, &h));
+    assert_ok(sw_operator_create_symmetric_part(a, &h));
     assert_entries(h->matrix, symmetric);
 
     char path[64];

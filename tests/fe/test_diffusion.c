@@ -243,7 +243,7 @@ static void fission_rates_and_balance_of_an_infinite_medium(void **state)
         double k = 0, flux[2], rates[64];
         assert_ok(sw_solver_criticality(solver, fission, u, &k, NULL));
         assert_near(k, (0.005 + 0.135 / 4) / 0.03, 1e-7);
-        assert_ok(sw_vector_probe(u, 1, (const double[3]){0.3, 0.4}, flux));
+        assert_ok(sw_vector_probe(u, 1, (const double[3]){0.3, 0.4}, NULL, flux));
         assert_ok(sw_diffusion_fission_rates(a, u, rates));
         for (int cell = 0; cell < sw_space_describe(space).n_cells; cell++)
             assert_near(rates[cell] / flux[0],
@@ -301,7 +301,7 @@ static void a_jump_inside_cells_converges_at_first_order(void **state)
             space, &(sw_diffusion){1, &material, 3, ends, .buckling = 0}, &a));
         SW_AUTO sw_vector *solution = NULL;
         assert_ok(solve(a, &solution));
-        assert_ok(sw_vector_probe(solution, 1, (const double[3]){0.1, 0.3}, &u));
+        assert_ok(sw_vector_probe(solution, 1, (const double[3]){0.1, 0.3}, NULL, &u));
         assert_near(0.1 / u, thickness, 1.0 / (1 << refine));
     }
 }

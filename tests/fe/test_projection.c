@@ -62,7 +62,7 @@ static void norms_and_probes_see_a_polynomial(void **state)
         assert_at_most(error_against_quadratic(u), 1e-13);
         const double points[][3] = {{0, 0, 0}, {1, 1, z}, {0.3, 0.7, 0.2 * z}, {0.5, 0, 0.5 * z}};
         double values[SWI_COUNT(points)][GROUPS], expected[GROUPS];
-        assert_ok(sw_vector_probe(u, SWI_COUNT(points), points[0], values[0]));
+        assert_ok(sw_vector_probe(u, SWI_COUNT(points), points[0], NULL, values[0]));
         for (size_t k = 0; k < SWI_COUNT(points); k++) {
             quadratic(points[k], expected, NULL);
             for (int g = 0; g < GROUPS; g++)
@@ -89,11 +89,11 @@ static void a_shared_point_gets_the_mean_of_its_cells(void **state)
     const double points[][3] = {{0.5, 0.5}, {0.6, 0.5}, {1.5, 0.5}};
     double values[3][GROUPS];
     const sw_probe_options options = {.transform = count_sides, .allow_outside = true};
-    assert_ok(sw_vector_probe_with(u, 3, points[0], &options, values[0]));
+    assert_ok(sw_vector_probe(u, 3, points[0], &options, values[0]));
     assert_near(values[0][0], 0.25, 0);
     assert_near(values[1][0], 0.5, 0);
     assert_true(isnan(values[2][0]));
-    assert_fails(sw_vector_probe(u, 3, points[0], values[0]), SW_ERROR_INPUT,
+    assert_fails(sw_vector_probe(u, 3, points[0], NULL, values[0]), SW_ERROR_INPUT,
                  "probe 3, at (1.5, 0.5, 0), is outside");
 }
 
@@ -160,7 +160,7 @@ static sw_status use_fields(void *data)
     sw_vector **fields = data;
     double values[GROUPS];
     SW_TRY(sw_vector_project(fields[0], fields[1]));
-    SW_TRY(sw_vector_probe(fields[1], 1, (double[]){0.5, 0.5, 0}, values));
+    SW_TRY(sw_vector_probe(fields[1], 1, (double[]){0.5, 0.5, 0}, NULL, values));
     return sw_vector_l2_error(fields[1], quadratic, NULL, values);
 }
 

@@ -9,7 +9,7 @@ static bool is_sound(const sw_mesh *mesh)
 {
     bool sound = mesh->n_trees > 0;
     for (int tree = 0; tree < mesh->n_trees; tree++) {
-        const char *material = sw_mesh_material_name(mesh, mesh->material[tree]);
+        const char *material = sw_mesh_material_name(mesh, mesh->material[tree], 0);
         sound = sound && material && sw_mesh_find_material(mesh, material) >= 0;
         for (int f = 0; f < mesh->n_faces; f++) {
             const swi_tree_face *face = &mesh->faces[tree * mesh->n_faces + f];

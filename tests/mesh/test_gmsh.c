@@ -64,7 +64,7 @@ static void every_format_gives_the_plate(void **state)
         assert_int_equal(info.n_materials, 2);
         assert_int_equal(info.n_boundaries, 2 * info.dim);
         assert_near(info.upper[0], 3, 0);
-        assert_string_equal(sw_mesh_material_name(mesh, 0), "fresh fuel");
+        assert_string_equal(sw_mesh_material_name(mesh, 0, 0), "fresh fuel");
         const double height = info.dim == 3 ? 2 : 1;
         assert_near(material_volume(mesh, "7"), height, 1e-12);
         assert_near(material_volume(mesh, "12"), 2 * height, 1e-12);

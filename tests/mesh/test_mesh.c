@@ -157,9 +157,9 @@ static void groups_and_planes_name_the_boundary(void **state)
         assert_string_equal(sw_mesh_boundary_name(mesh, mesh->faces[2].boundary, k), expected[k]);
     assert_null(sw_mesh_boundary_name(mesh, mesh->faces[2].boundary, 5));
     assert_null(sw_mesh_boundary_name(mesh, 5, 0));
-    assert_string_equal(sw_mesh_material_name(mesh, 0), "fuel");
-    assert_string_equal(sw_mesh_material_alias(mesh, 0, 1), "7");
-    assert_null(sw_mesh_material_alias(mesh, 0, 2));
+    assert_string_equal(sw_mesh_material_name(mesh, 0, 0), "fuel");
+    assert_string_equal(sw_mesh_material_name(mesh, 0, 1), "7");
+    assert_null(sw_mesh_material_name(mesh, 0, 2));
     assert_int_equal(sw_mesh_find_material(mesh, "7"), 1);
     assert_int_equal(sw_mesh_find_material(mesh, "8"), 1);
     assert_int_equal(sw_mesh_find_material(mesh, "water"), -1);

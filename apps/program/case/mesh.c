@@ -178,10 +178,10 @@ static sw_status match_gmsh_materials(case_file *c, const node *section)
     for (int i = 0; i < c->n_materials; i++) {
         node **source = &c->materials[i].source;
         const char *alias = NULL;
-        for (int k = 0; !*source && (alias = sw_mesh_material_alias(mesh, i, k)); k++)
+        for (int k = 0; !*source && (alias = sw_mesh_material_name(mesh, i, k)); k++)
             *source = node_find(materials, alias);
         if (!*source)
-            SW_TRY(case_find_material(c, section, sw_mesh_material_name(mesh, i), source));
+            SW_TRY(case_find_material(c, section, sw_mesh_material_name(mesh, i, 0), source));
     }
     return SW_OK;
 }

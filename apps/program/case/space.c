@@ -59,8 +59,8 @@ static sw_status require_probes_inside(const case_file *c, sw_forest *forest)
     double *values = ARENA_NEW(&scratch, double, c->output.n_probes);
     SW_TRY(sw_space_create(forest, &(sw_space_options){.degree = 0}, &space));
     SW_TRY(sw_vector_create(space, &field));
-    SW_TRY(sw_vector_probe_with(field, c->output.n_probes, c->output.probes,
-                                &(sw_probe_options){.allow_outside = true}, values));
+    SW_TRY(sw_vector_probe(field, c->output.n_probes, c->output.probes,
+                           &(sw_probe_options){.allow_outside = true}, values));
     for (int i = 0; i < c->output.n_probes; i++)
         if (isnan(values[i]))
             return node_fail(node_get(c->output.source, "probes")->items[i],

@@ -93,10 +93,10 @@ static sw_status sample(const state *s, double time, int n_points, const double 
     SW_TRY(state_export(s, FIELD_U, &u));
     SW_TRY(state_export(s, FIELD_ENERGY, &energy));
     sw_probe_options options = {.allow_outside = true};
-    SW_TRY(sw_vector_probe_with(u, n_points, points, &options, spectra));
+    SW_TRY(sw_vector_probe(u, n_points, points, &options, spectra));
     options.transform = energy_to_temperature;
     options.data = &job;
-    SW_TRY(sw_vector_probe_with(energy, n_points, points, &options, temperatures));
+    SW_TRY(sw_vector_probe(energy, n_points, points, &options, temperatures));
     SW_TRY(sw_context_agree(s->g.context, job.status));
     for (int i = 0; i < n_points; i++) {
         if (isnan(temperatures[i]))

@@ -51,8 +51,7 @@ sw_status raster_sample(const raster *grid, const sw_vector *u, int count, const
         const int n = n_pixels - first < chunk ? n_pixels - first : chunk;
         for (int i = 0; i < n; i++)
             locate_pixel(grid, first + i, &points[3 * i]);
-        SW_TRY(
-            sw_vector_probe_with(u, n, points, &(sw_probe_options){.allow_outside = true}, values));
+        SW_TRY(sw_vector_probe(u, n, points, &(sw_probe_options){.allow_outside = true}, values));
         for (int k = 0; k < count; k++)
             for (int i = 0; i < n; i++)
                 for (int g = 0; g < n_groups; g++)

@@ -30,7 +30,7 @@ static sw_status report_probes(steady_run *run)
         return SW_OK;
     SCRATCH(scratch);
     double *values = ARENA_NEW(&scratch, double, (size_t)c->output.n_probes * c->groups);
-    SW_TRY(sw_vector_probe(run->state.u, c->output.n_probes, c->output.probes, values));
+    SW_TRY(sw_vector_probe(run->state.u, c->output.n_probes, c->output.probes, NULL, values));
     node *list = node_add(run->out->values, "probes", NODE_LIST);
     for (int i = 0; i < c->output.n_probes; i++, values += c->groups) {
         const double *point = &c->output.probes[3 * i];

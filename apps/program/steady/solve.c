@@ -14,7 +14,7 @@ static const node *blamed_material(const case_file *c, const char **cause)
 {
     for (int i = 0; i < c->n_materials; i++) {
         const char *lead =
-            arena_format(c->memory, "material '%s': ", sw_mesh_material_name(c->mesh.coarse, i));
+            arena_format(c->memory, "material '%s': ", sw_mesh_material_name(c->mesh.coarse, i, 0));
         if (strncmp(sw_error_message(), lead, strlen(lead)) == 0) {
             *cause = sw_error_message() + strlen(lead);
             return c->materials[i].source;

@@ -30,7 +30,7 @@ static sw_status solve_slab(MPI_Comm communicator, double source, double *middle
     SW_TRY(sw_vector_create(space, &u));
     SW_TRY(sw_operator_load(a, b));
     SW_TRY(sw_solver_solve(solver, b, u, NULL));
-    return sw_vector_probe(u, 1, (double[]){0.5, 0.3, 0}, middle);
+    return sw_vector_probe(u, 1, (double[]){0.5, 0.3, 0}, NULL, middle);
 }
 
 int main(int argc, char **argv)
