@@ -30,9 +30,10 @@ static const double SHIFT_BELOW = 0.05, SHIFT_MARGIN = 0.025;
 static const double SLOW_STEP = 0.4, TRIAL_GAIN = 0.2;
 enum { TRIAL_STEPS = 6 };
 
-/* A residual still too large for the shift after so many steps shows a weak preconditioner, with
- * which the default search space would stall. */
-enum { WIDEN_AFTER = 10 };
+/* A weak preconditioner gives directions so rough that the search cannot use them. If the residual
+ * is still above SHIFT_BELOW after so many steps, each direction comes from a rough solve. */
+enum { WEAK_AFTER = 10 };
+static const double ROUGH_SOLVE = 1e-2;
 
 typedef struct davidson {
     sw_solver *solver;
@@ -44,6 +45,7 @@ typedef struct davidson {
     sw_operator *shifted; /* the preconditioner in use, or NULL for the solver's */
     int trial_end;        /* the iteration by which the residual must be below `trial_target` */
     double trial_target;
+    sw_solver *inner; /* for those rough solves, or NULL */
 } davidson;
 
 /* Collective. Provides the three vectors of one place in the search space. */
@@ -161,6 +163,28 @@ static sw_status review_shift(davidson *d, int iteration, double before, double 
     return SW_OK;
 }
 
+/* Collective. */
+static sw_status strengthen(davidson *d)
+{
+    const sw_solver_options options = {.tolerance = ROUGH_SOLVE};
+    return d->inner
+               ? SW_OK
+               : sw_solver_create(d->solver->a, d->solver->preconditioner, &options, &d->inner);
+}
+
+/* Collective. */
+static sw_status precondition(davidson *d, const sw_vector *r, sw_vector *direction)
+{
+    if (d->shifted)
+        return swi_solver_apply(d->solver, "preconditioner", d->shifted, r, direction);
+    if (!d->inner)
+        return swi_solver_precondition(d->solver, r, direction);
+    sw_vector_zero(direction);
+    const sw_status status = sw_solver_solve(d->inner, r, direction, NULL);
+    d->solver->clock = swi_now();
+    return status == SW_ERROR_NOT_CONVERGED ? SW_OK : status;
+}
+
 /* Collective. Iterates until the recurrence's residual meets the target or can fall no further. */
 static sw_status search(davidson *d, double residual, double target, sw_vector *x)
 {
@@ -169,20 +193,15 @@ static sw_status search(davidson *d, double residual, double target, sw_vector *
     double best = INFINITY;
     for (int idle = 0; idle < PATIENCE;) {
         const double before = residual;
-        if (d->shifted)
-            SW_TRY(swi_solver_apply(d->solver, "preconditioner", d->shifted, d->av[ritz->n],
-                                    d->v[ritz->n]));
-        else
-            SW_TRY(swi_solver_precondition(d->solver, d->av[ritz->n], d->v[ritz->n]));
+        SW_TRY(precondition(d, d->av[ritz->n], d->v[ritz->n]));
         SW_TRY(admit(d));
         const bool useful = swi_ritz_solve(ritz);
         ritz->n -= !useful;
         SW_TRY(form_residual(d, &residual));
         if (!swi_round_continues(d->solver, &round, residual) || !useful)
             break;
-        if (round.iterations >= WIDEN_AFTER && residual > SHIFT_BELOW &&
-            !d->solver->options.restart)
-            d->capacity = SWI_MAX_SEARCH;
+        if (round.iterations >= WEAK_AFTER && residual > SHIFT_BELOW)
+            SW_TRY(strengthen(d));
         SW_TRY(review_shift(d, round.iterations, before, residual));
         idle = residual < best || best > NEARLY_EXACT ? 0 : idle + 1;
         best = fmin(best, residual);
@@ -205,6 +224,10 @@ static sw_status choose_start(davidson *d, sw_vector *x)
     SWI_REQUIRE(sw_vector_norm(source) != 0, "a criticality problem needs fission, and has none");
     if (d->solver->preconditioner)
         SW_TRY(swi_solver_precondition(d->solver, source, positive));
+    /* A preconditioner that keeps the groups apart may leave the fissile ones empty. */
+    SW_TRY(apply_fission(d, positive, source));
+    if (sw_vector_norm(source) == 0)
+        swi_vector_set_to_one(positive);
     const double share = guess_norm > 0 ? sqrt(d->solver->options.tolerance) : 1;
     swi_vector_combine(share / sw_vector_norm(positive), positive,
                        guess_norm > 0 ? 1 / guess_norm : 0, x);
@@ -233,11 +256,14 @@ static sw_status find_mode(davidson *d, sw_vector *x, sw_solver_report *report)
         SW_TRY(begin(d, x, &report->residual));
         if (report->residual <= options->tolerance)
             break;
+        const bool stalled = report->residual > no_gain * before;
         if (d->iterations >= options->max_iterations)
             report->outcome = SW_OUTCOME_ITERATION_LIMIT;
-        else if (report->residual > no_gain * before)
+        else if (stalled && !d->inner && report->residual > ROUGH_SOLVE * ROUGH_SOLVE)
+            SW_TRY(strengthen(d));
+        else if (stalled)
             report->outcome = SW_OUTCOME_ROUNDING_FLOOR;
-        target = short_round * report->residual;
+        target = report->residual * short_round;
     }
     report->iterations = d->iterations;
     normalize(d, x);
@@ -263,6 +289,7 @@ static sw_status solve(sw_solver *solver, sw_operator *fission, sw_vector *x, do
                    solver->a->problem_methods && solver->a->problem_methods->shift;
     const sw_status status = find_mode(d, x, report);
     sw_release(d->shifted);
+    sw_release(d->inner);
     *k = d->ritz.k;
     return status;
 }

@@ -28,6 +28,10 @@ class SchwarzFamilyTest(ProgramTest):
                 settings = {"solver.preconditioner": preconditioner, "solver.coarse_solver": choice}
                 with self.subTest(settings):
                     self.assertAlmostEqual(self.solve(CORE, settings)["k"], k, delta=1e-7)
+        for preconditioner in ("bddc", "none"):
+            with self.subTest(preconditioner):
+                results = self.solve(CORE, {"solver.preconditioner": preconditioner})
+                self.assertAlmostEqual(results["k"], k, delta=1e-7)
 
 
 if __name__ == "__main__":
