@@ -13,6 +13,12 @@ static const double *entries(const sw_vector *x)
 }
 
 /* `result` gets the entries from `first` to `end`. */
+/* The hardware loses track of streams that are taken in turn. */
+static inline void prefetch_next_piece(const vreal *now)
+{
+    __builtin_prefetch((const double *)now + PIECE, 0, 2);
+}
+
 static void combine_piece(const swi_combination *c, size_t first, size_t end, double *result)
 {
     for (; first + STRIP <= end; first += STRIP, result += STRIP) {
@@ -20,8 +26,10 @@ static void combine_piece(const swi_combination *c, size_t first, size_t end, do
         for (int t = 0; t < c->n_terms; t++) {
             const vreal *term = (const vreal *)(entries(c->terms[t]) + first);
             SWI_UNROLL
-            for (int i = 0; i < REGISTERS; i++)
+            for (int i = 0; i < REGISTERS; i++) {
                 sums[i] += c->weights[t] * term[i];
+                prefetch_next_piece(&term[i]);
+            }
         }
         SWI_UNROLL
         for (int i = 0; i < REGISTERS; i++)
@@ -40,8 +48,13 @@ static double dot_piece(const double *x, const double *y, size_t first, size_t e
     vreal sums[REGISTERS] = {{0}};
     for (; first + STRIP <= end; first += STRIP) {
         SWI_UNROLL
-        for (int i = 0; i < REGISTERS; i++)
-            sums[i] += ((const vreal *)(x + first))[i] * ((const vreal *)(y + first))[i];
+        for (int i = 0; i < REGISTERS; i++) {
+            const vreal *left = (const vreal *)(x + first) + i,
+                        *right = (const vreal *)(y + first) + i;
+            sums[i] += *left * *right;
+            prefetch_next_piece(left);
+            prefetch_next_piece(right);
+        }
     }
     SWI_UNROLL
     for (int i = 1; i < REGISTERS; i++)

@@ -66,7 +66,9 @@ static sw_status create_solver(sw_operator *a, sw_operator *preconditioner,
         solver->options.tolerance = DEFAULT_TOLERANCE;
     if (options.max_iterations == 0)
         solver->options.max_iterations = DEFAULT_MAX_ITERATIONS;
-    return swi_projector_create(a, &solver->projector);
+    SW_TRY(swi_projector_create(a, &solver->projector));
+    enum { COMMON_VECTORS = 3 }; /* every method needs these */
+    return swi_vectors_reserve(&solver->work, a->layout, COMMON_VECTORS);
 }
 
 sw_status sw_solver_create(sw_operator *a, sw_operator *preconditioner,

@@ -52,6 +52,10 @@ sw_status swi_vector_create(swi_layout *layout, swi_precision precision, sw_vect
     x->size = (size_t)layout->n_slots * (size_t)layout->block_size;
     SWI_ASSIGN_OR_RETURN(x->data,
                          swi_pool_alloc(&x->object.pool, x->size, swi_real_size(precision)));
+    /* Takes the page faults here, in order, rather than scattered through the first iteration. */
+    enum { PAGE = 4096 };
+    for (size_t at = 0; at < x->size * swi_real_size(precision); at += PAGE)
+        ((volatile char *)x->data)[at] = 0;
     *result = sw_retain(x);
     return SW_OK;
 }

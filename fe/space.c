@@ -26,6 +26,24 @@ static void destroy_space(void *self)
     sw_release(space->layout.context);
 }
 
+enum { BRICK = 2 * SWI_MAX_LANES };
+
+/* A brick is an aligned checkerboard of equal cells that fills one batch of either colour. Placed
+ * first, bricks keep their batches to themselves, and read each face from only two others. */
+static bool starts_brick(const sw_forest *forest, int first)
+{
+    const swi_cell *cells = forest->cells + first;
+    if (first + BRICK > forest->n_cells)
+        return false;
+    for (int bit = 0; 1 << bit < BRICK; bit++)
+        if (cells->index[bit % forest->dim] >> (bit / forest->dim) & 1)
+            return false;
+    for (int i = 0; i < BRICK; i++)
+        if (cells[i].tree != cells->tree || cells[i].level != cells->level || cells[i].color > 1)
+            return false;
+    return true;
+}
+
 static sw_status interleave(sw_space *space)
 {
     const sw_forest *forest = space->forest;
@@ -46,11 +64,15 @@ static sw_status interleave(sw_space *space)
     SWI_ALLOC(&layout->object.pool, layout->block_of_slot, layout->n_slots);
     for (int slot = 0; slot < layout->n_slots; slot++)
         layout->block_of_slot[slot] = -1;
-    for (int cell = 0; cell < forest->n_cells; cell++) {
-        const int slot = next[forest->cells[cell].color]++;
-        layout->slot_of_block[cell] = slot;
-        layout->block_of_slot[slot] = cell;
-    }
+    for (int in_bricks = 1; in_bricks >= 0; in_bricks--)
+        for (int cell = 0; cell < forest->n_cells;) {
+            const bool brick = starts_brick(forest, cell);
+            for (const int end = cell + (brick ? BRICK : 1); cell < end; cell++)
+                if (brick == in_bricks) {
+                    layout->slot_of_block[cell] = next[forest->cells[cell].color]++;
+                    layout->block_of_slot[layout->slot_of_block[cell]] = cell;
+                }
+        }
     return SW_OK;
 }
 

@@ -6,8 +6,8 @@
 #include "fe/element.h"
 #include "mesh/forest.h"
 
-/* A modal space of degree 1 or more is interleaved: cells take slots colour by colour, in their
- * own order, and each colour starts at a multiple of SWI_MAX_LANES. Other spaces are plain. */
+/* A modal space of degree 1 or more is interleaved: cells take slots colour by colour,
+ * and each colour starts at a multiple of SWI_MAX_LANES. Other spaces are plain. */
 struct sw_space {
     swi_layout layout;
     sw_forest *forest;

@@ -10,9 +10,18 @@ typedef struct line_spectrum {
     double *eigenvalues; /* [groups][n] */
 } line_spectrum;
 
-static bool is_diagonal(const swi_box_line *line)
+/* The regular block bounds one whose penalty is a little lower, as on the fine side of a hanging
+ * face, closely enough to stand in for it. */
+static bool is_diagonal(const swi_box_operator *box, const swi_box_line *line)
 {
-    return line->regular && !line->periodic;
+    const double regular = swi_unit_penalty(box->plan->n - 1), least_share = 0.7;
+    bool bounded = true;
+    for (int i = 0; i < 2 * box->plan->groups && !line->regular; i++) {
+        const swi_line_end end = line->ends[i / 2][i % 2];
+        bounded &=
+            end.flux == 0.5 && end.penalty <= regular && end.penalty >= least_share * regular;
+    }
+    return bounded && !line->periodic;
 }
 
 static void diagonalize_line(const swi_box_operator *box, const swi_box_line *line, bool singular,
@@ -20,7 +29,7 @@ static void diagonalize_line(const swi_box_operator *box, const swi_box_line *li
 {
     const swi_modes *modes = &box->plan->space->element->modes;
     const int n = modes->n, groups = box->plan->groups;
-    if (is_diagonal(line)) {
+    if (is_diagonal(box, line)) {
         for (int i = 0; i < n; i++)
             spectrum.basis[i * n + i] = 1;
         for (int i = 0; i < groups * n; i++)
@@ -43,7 +52,7 @@ static sw_status number_bases(swi_box_solver *solver)
         const int32_t *lines = swi_interned(&box->line_records, record);
         bool diagonal = true;
         for (int lane = 0; lane < SWI_MAX_LANES && lines[lane] >= 0; lane++)
-            diagonal &= is_diagonal(&box->lines[lines[lane]]);
+            diagonal &= is_diagonal(box, &box->lines[lines[lane]]);
         solver->basis_number[record] = diagonal ? -1 : count++;
     }
     SWI_ALLOC_SIMD(&solver->base.object.pool, solver->bases,

@@ -4,7 +4,12 @@
 #include "support/exit_status.h"
 
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
 
 static const char help[] =
     "Solves multigroup diffusion with discontinuous Galerkin multigrid.\n"
@@ -70,9 +75,25 @@ static sw_status run(invocation *call, int argc, char **argv)
     return call->help ? print(call, help, "") : case_commands[command].run(call);
 }
 
+/* A small run spends a third of its time on page faults, unless the heap starts on huge pages and
+ * keeps them. */
+static void prepare_heap(void)
+{
+#if defined(__GLIBC__) && defined(MADV_HUGEPAGE)
+    enum { BYTES = 24 << 20, PAGE = 4096 };
+    mallopt(M_MMAP_THRESHOLD, BYTES + PAGE);
+    mallopt(M_TRIM_THRESHOLD, 2 * BYTES);
+    char *memory = malloc(BYTES);
+    if (memory)
+        madvise(memory + PAGE - (uintptr_t)memory % PAGE, BYTES - PAGE, MADV_HUGEPAGE);
+    free(memory);
+#endif
+}
+
 int main(int argc, char **argv)
 {
     const double start = wall_seconds();
+    prepare_heap();
     SW_AUTO sw_context *context = NULL;
     if (sw_context_create(MPI_COMM_WORLD, &context) != SW_OK) {
         (void)fprintf(stderr, "schwarzwald: %s\n", sw_error_message());

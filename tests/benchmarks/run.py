@@ -13,8 +13,9 @@ from pathlib import Path
 from typing import Any
 
 HERE = Path(__file__).resolve().parent
-sys.path.insert(0, str(HERE.parent / "support"))
-from program import CASES, PROGRAM, ROOT, command, set_options
+SUPPORT = HERE.parent / "support"
+sys.path.insert(0, str(SUPPORT))
+from program import CASES, PROGRAM, command, set_options
 
 Results = dict[str, Any]
 REPEATS = 3
@@ -30,7 +31,9 @@ def output_of(arguments: list[str], **environment: str) -> str:
 
 def solve(case: Path, settings: Results, ranks: int = 1, **environment: str) -> Results:
     """One run's results, with the whole process's time among its `seconds`."""
-    arguments = command("solve", case, *set_options(settings), "--json", "-q", "--profile", ranks=ranks)
+    arguments = command(
+        "solve", case, *set_options(settings), "--json", "-q", "--profile", ranks=ranks
+    )
     start = time.perf_counter()
     results: Results = json.loads(output_of(arguments, **environment))
     results["seconds"]["process"] = time.perf_counter() - start
@@ -75,15 +78,32 @@ def header(*titles: str) -> None:
 
 def peer() -> None:
     """against deal.II's step-59"""
-    header("degree, refine", "ranks", "iterations", "L2 error", "set-up (s)", "solve (s)", "solve ratio", "with set-up")
+    header(
+        "degree, refine",
+        "ranks",
+        "iterations",
+        "L2 error",
+        "set-up (s)",
+        "solve (s)",
+        "solve ratio",
+        "with set-up",
+    )
     for degree, refine in PEER_RUNS:
-        runs = in_turn(*(side(degree, refine, ranks) for ranks in (1, 2) for side in (poisson, dealii)))
+        runs = in_turn(
+            *(side(degree, refine, ranks) for ranks in (1, 2) for side in (poisson, dealii))
+        )
         for ranks, ours, theirs in zip((1, 2), runs[::2], runs[1::2]):
             a, b = ours["seconds"], theirs["seconds"]
-            row(f"Q{degree}, {refine}", ranks, f"{ours['iterations']} / {theirs['iterations']:.0f}",
-                f"{ours['l2_error']:.4e} / {theirs['l2_error']:.4e}", f"{a['setup']:.2f} / {b['setup']:.2f}",
-                f"{a['solve']:.2f} / {b['solve']:.2f}", f"{b['solve'] / a['solve']:.1f}",
-                f"{(b['setup'] + b['solve']) / (a['setup'] + a['solve']):.1f}")
+            row(
+                f"Q{degree}, {refine}",
+                ranks,
+                f"{ours['iterations']} / {theirs['iterations']:.0f}",
+                f"{ours['l2_error']:.4e} / {theirs['l2_error']:.4e}",
+                f"{a['setup']:.2f} / {b['setup']:.2f}",
+                f"{a['solve']:.2f} / {b['solve']:.2f}",
+                f"{b['solve'] / a['solve']:.1f}",
+                f"{(b['setup'] + b['solve']) / (a['setup'] + a['solve']):.1f}",
+            )
 
 
 def scaling() -> None:
@@ -91,8 +111,10 @@ def scaling() -> None:
     small, large, parallel = in_turn(poisson(4, 5), poisson(4, 6), poisson(4, 5, 2))
     peak = small["profile"]["ranks"][0]["peak_memory"]
     print(f"peak memory: {peak / small['unknowns']:.0f} bytes an unknown")
-    print(f"4 to 33 million unknowns: {nanoseconds(small):.0f} to {nanoseconds(large):.0f} ns an unknown, "
-          f"ratio {nanoseconds(large) / nanoseconds(small):.2f}")
+    print(
+        f"4 to 33 million unknowns: {nanoseconds(small):.0f} to {nanoseconds(large):.0f} ns an unknown, "
+        f"ratio {nanoseconds(large) / nanoseconds(small):.2f}"
+    )
     print(f"2 ranks: {nanoseconds(small) / nanoseconds(parallel):.2f} times faster than 1")
 
 
@@ -107,7 +129,7 @@ def leading_groups(material: Results, count: int) -> Results:
 
 
 def as_understood(case: Path) -> Results:
-    understood: Results = json.loads(output_of(command("check", case, "--json")))
+    understood: Results = json.loads(output_of(command("check", case, "--json")))["case"]
     return understood
 
 
@@ -125,13 +147,28 @@ def groups() -> None:
     """1, 2 and 7 groups with C5G7's scattering"""
     material = next(iter(as_understood(CASES / "c5g7-square.yaml")["materials"].values()))
     counts = (1, 2, 7)
-    runs = in_turn(*(from_dictionary({
-        "problem": "source", "groups": count, "mesh": {"box": {"size": [100] * 3}, "refine": 5},
-        "materials": {"1": leading_groups(material, count)}, "boundary": {"default": "vacuum"},
-    }) for count in counts))
+    runs = in_turn(
+        *(
+            from_dictionary(
+                {
+                    "problem": "source",
+                    "groups": count,
+                    "mesh": {"box": {"size": [100] * 3}, "refine": 5},
+                    "materials": {"1": leading_groups(material, count)},
+                    "boundary": {"default": "vacuum"},
+                }
+            )
+            for count in counts
+        )
+    )
     header("groups", "iterations", "ns an unknown", "ratio")
     for count, results in zip(counts, runs):
-        row(count, results["iterations"], f"{nanoseconds(results):.0f}", f"{nanoseconds(results) / nanoseconds(runs[0]):.2f}")
+        row(
+            count,
+            results["iterations"],
+            f"{nanoseconds(results):.0f}",
+            f"{nanoseconds(results) / nanoseconds(runs[0]):.2f}",
+        )
 
 
 def reactor() -> None:
@@ -145,19 +182,39 @@ def reactor() -> None:
     header("problem", "iterations", "set-up (s)", "solve (s)", "MPI start (s)", "process (s)")
     runs = in_turn(lambda: solve(case, {}), from_dictionary(fixed))
     for name, results in zip(("criticality", "fixed source"), runs):
-        row(name, results["iterations"], *(f"{results['seconds'][key]:.3f}" for key in ("setup", "solve", "mpi_start", "process")))
+        row(
+            name,
+            results["iterations"],
+            *(
+                f"{results['seconds'][key]:.3f}"
+                for key in ("setup", "solve", "mpi_start", "process")
+            ),
+        )
     critical, source = (results["seconds"] for results in runs)
-    print(f"\nk {runs[0]['k']:.7f}; ratio of the solves {critical['solve'] / source['solve']:.2f}, with set-up "
-          f"{(critical['setup'] + critical['solve']) / (source['setup'] + source['solve']):.2f}")
+    print(
+        f"\nk {runs[0]['k']:.7f}; ratio of the solves {critical['solve'] / source['solve']:.2f}, with set-up "
+        f"{(critical['setup'] + critical['solve']) / (source['setup'] + source['solve']):.2f}"
+    )
 
 
 def fmg() -> None:
     """one pass of full multigrid"""
-    header("degree, refine", "error over the converged one", "operator applications", "time over a solve to 1e-12")
+    header(
+        "degree, refine",
+        "error over the converged one",
+        "operator applications",
+        "time over a solve to 1e-12",
+    )
     for degree, refine in PEER_RUNS:
-        full, converged = in_turn(poisson(degree, refine, **{"solver.method": "fmg"}), poisson(degree, refine))
-        row(f"Q{degree}, {refine}", f"{full['l2_error'] / converged['l2_error']:.3f}", f"{full['operator_applications']:.0f}",
-            f"{nanoseconds(full) / nanoseconds(converged):.2f}")
+        full, converged = in_turn(
+            poisson(degree, refine, **{"solver.method": "fmg"}), poisson(degree, refine)
+        )
+        row(
+            f"Q{degree}, {refine}",
+            f"{full['l2_error'] / converged['l2_error']:.3f}",
+            f"{full['operator_applications']:.0f}",
+            f"{nanoseconds(full) / nanoseconds(converged):.2f}",
+        )
 
 
 def ranks() -> None:
@@ -166,30 +223,67 @@ def ranks() -> None:
     for counts in ([1, 1, 1], [2, 1, 1], [2, 2, 1], [2, 2, 2], [4, 2, 2], [4, 4, 2]):
         size = counts[0] * counts[1] * counts[2]
         box = {"size": [2.5 * count for count in counts], "cells": counts}
-        results = solve(POISSON, {"mesh.box": box, "mesh.refine": 4, "exact": None}, size,
-                        OMPI_MCA_rmaps_base_oversubscribe="1", OMPI_MCA_mpi_yield_when_idle="1")
-        most = {key: max(rank[key] for rank in results["profile"]["ranks"]) for key in ("messages", "bytes", "reductions", "peak_memory")}
-        row(size, results["unknowns"], results["iterations"], most["messages"], f"{most['bytes'] * 1e-6:.1f}",
-            most["reductions"], f"{most['peak_memory'] * 1e-6:.0f}")
+        results = solve(
+            POISSON,
+            {"mesh.box": box, "mesh.refine": 4, "exact": None},
+            size,
+            OMPI_MCA_rmaps_base_oversubscribe="1",
+            OMPI_MCA_mpi_yield_when_idle="1",
+        )
+        most = {
+            key: max(rank[key] for rank in results["profile"]["ranks"])
+            for key in ("messages", "bytes", "reductions", "peak_memory")
+        }
+        row(
+            size,
+            results["unknowns"],
+            results["iterations"],
+            most["messages"],
+            f"{most['bytes'] * 1e-6:.1f}",
+            most["reductions"],
+            f"{most['peak_memory'] * 1e-6:.0f}",
+        )
 
 
-def compiled(name: str, summary: str) -> Callable[[], None]:
+def separate(name: str, summary: str, *arguments: str | Path) -> Callable[[], None]:
+    """A benchmark that is a program of its own."""
+
     def run() -> None:
-        subprocess.run([PROGRAM.parent / f"benchmark_{name}"], check=True, cwd=ROOT)
+        environment = os.environ | {"PYTHONPATH": str(SUPPORT)}
+        if subprocess.run(arguments, check=False, env=environment).returncode != 0:
+            print(f"{name} failed or missed its limit")
 
     run.__name__, run.__doc__ = name, summary
     return run
 
 
-BENCHMARKS = {run.__name__: run for run in [
-    peer, scaling, groups, reactor, fmg, ranks,
-    compiled("kernels", "each kernel against the memory and arithmetic limits"),
-]}
+BIN = PROGRAM.parent
+BENCHMARKS = {
+    run.__name__: run
+    for run in [
+        peer,
+        scaling,
+        groups,
+        reactor,
+        fmg,
+        ranks,
+        separate("kernels", "against the machine's limits", BIN / "benchmark_kernels"),
+        separate("meshes", "adaptive and distorted against uniform", BIN / "benchmark_meshes"),
+        separate("forest", "set-up of the levels", BIN / "benchmark_forest"),
+        separate("schwarz", "P0-coarse and CR/Z by size", BIN / "benchmark_scalable_solvers"),
+        separate("radiation", "64 groups against 8", sys.executable, HERE / "radiation_groups.py"),
+    ]
+}
 
 
 def main() -> None:
-    listing = "\n".join(f"  {name:17} {run.__doc__}" for name, run in BENCHMARKS.items())
-    parser = argparse.ArgumentParser("./bench", description=__doc__, epilog=listing, formatter_class=argparse.RawTextHelpFormatter)
+    listing = "\n".join(f"  {name:10} {run.__doc__}" for name, run in BENCHMARKS.items())
+    parser = argparse.ArgumentParser(
+        "./bench",
+        description=__doc__,
+        epilog=listing,
+        formatter_class=argparse.RawTextHelpFormatter,
+    )
     parser.add_argument("names", nargs="*", help="the benchmarks to run; by default all")
     names = parser.parse_args().names or list(BENCHMARKS)
     for name in set(names) - set(BENCHMARKS):

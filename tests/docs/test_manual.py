@@ -37,7 +37,9 @@ class Manual(ProgramTest):
             self.assertEqual(script, "./run")
             process = run(*arguments, cwd=self.folder)
             self.assertEqual(process.returncode, 0, f"{line}\n{process.stderr}")
-        self.assertTrue((self.folder / "core.html").exists() and (self.folder / "core.vtu").exists())
+        self.assertTrue(
+            (self.folder / "core.html").exists() and (self.folder / "core.vtu").exists()
+        )
 
     def test_links_lead_to_files(self):
         for page in PAGES:
@@ -45,7 +47,9 @@ class Manual(ProgramTest):
                 self.assertTrue((page.parent / target).exists(), f"{page.name}: {target}")
 
     def test_named_functions_and_types_exist(self):
-        declared = set(re.findall(r"\bsw_\w+", "".join(h.read_text() for h in ROOT.glob("include/*/*.h"))))
+        declared = set(
+            re.findall(r"\bsw_\w+", "".join(h.read_text() for h in ROOT.glob("include/*/*.h")))
+        )
         for page in PAGES:
             named = set(re.findall(r"\bsw_\w+", page.read_text())) - {"sw_object_verb"}
             self.assertLessEqual(named, declared, page.name)

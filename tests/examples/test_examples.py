@@ -12,9 +12,17 @@ class Examples(ProgramTest):
     def run_example(self, name, ranks=1):
         """Each line of output as a dictionary: "refine 3, L2 error 0.1"."""
         launcher = command(ranks=ranks)[:-1]
-        output = subprocess.run([*launcher, PROGRAM.parent / f"example_{name}"], cwd=self.folder, check=True,
-                                stdout=subprocess.PIPE, text=True, timeout=TIMEOUT).stdout
-        fields = [[field.rsplit(" ", 1) for field in line.split(", ")] for line in output.splitlines()]
+        output = subprocess.run(
+            [*launcher, PROGRAM.parent / f"example_{name}"],
+            cwd=self.folder,
+            check=True,
+            stdout=subprocess.PIPE,
+            text=True,
+            timeout=TIMEOUT,
+        ).stdout
+        fields = [
+            [field.rsplit(" ", 1) for field in line.split(", ")] for line in output.splitlines()
+        ]
         return [{key: float(value) for key, value in line} for line in fields]
 
     def test_poisson(self):
@@ -25,7 +33,8 @@ class Examples(ProgramTest):
 
     def test_criticality_equals_the_same_case_file(self):
         (example,) = self.run_example("criticality")
-        results = self.solve("""
+        results = self.solve(
+            """
             problem: criticality
             groups: 2
             mesh:
@@ -40,13 +49,16 @@ class Examples(ProgramTest):
                   nu_fission: [0, 0.135], chi: [1, 0]}
               2: {D: [2.0, 0.3], absorption: [0, 0.01], scatter: [[0, 0.04], [0, 0]]}
             boundary: {x_min: reflective, y_min: reflective, default: vacuum}
-            """)
+            """
+        )
         self.assertAlmostEqual(example["k"], results["k"], delta=3e-6)
 
     def test_adaptive_recovers_the_optimal_rate(self):
         cycles = self.run_example("adaptive", ranks=2)
         first, last = cycles[-7], cycles[-1]
-        slope = math.log(last["energy error"] / first["energy error"]) / math.log(last["unknowns"] / first["unknowns"])
+        slope = math.log(last["energy error"] / first["energy error"]) / math.log(
+            last["unknowns"] / first["unknowns"]
+        )
         self.assertLess(slope, -0.9)
         self.assertTrue((self.folder / "adaptive.vtu").exists())
 
@@ -58,7 +70,9 @@ class Examples(ProgramTest):
     def test_own_smoother_is_independent_of_the_mesh(self):
         runs = self.run_example("smoother", ranks=2)
         odd = range(1, 40, 2)
-        centre = 1 / 8 - 4 / math.pi**3 * sum((-1) ** (k // 2) / (k**3 * math.cosh(k * math.pi / 2)) for k in odd)
+        centre = 1 / 8 - 4 / math.pi**3 * sum(
+            (-1) ** (k // 2) / (k**3 * math.cosh(k * math.pi / 2)) for k in odd
+        )
         self.assertAlmostEqual(runs[-1]["centre"], centre, delta=1e-6)
         self.assertLessEqual(runs[-1]["iterations"], runs[0]["iterations"] + 2)
 

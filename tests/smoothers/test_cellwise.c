@@ -22,7 +22,8 @@ static sw_vector *smoothed(sw_operator *a, sw_smoother_options options, uint64_t
     return x;
 }
 
-/* It is exact where the groups see the same jumps and boundaries. */
+/* It is exact where the groups see the same jumps and boundaries, and no neighbour of the same
+ * material is a little wider. */
 static void fast_diagonalisation_equals_exact_blocks(void **state)
 {
     (void)state;
@@ -31,10 +32,10 @@ static void fast_diagonalisation_equals_exact_blocks(void **state)
         SW_AUTO sw_forest *forest =
             random_forest(world, &(random_forest_options){.dim = dim,
                                                           .seed = seed,
-                                                          .counts = {seed < 8 ? 2 : 1, 2, 1},
+                                                          .counts = {seed < 8 ? 2 : 1, 1, 1},
                                                           .n_materials = 2,
                                                           .periodic = {seed >= 6},
-                                                          .passes = 1});
+                                                          .refine = seed % 3});
         SW_AUTO sw_operator *a =
             random_operator(forest, &(random_operator_options){.degree = 1 + seed % 3,
                                                                .groups = groups,

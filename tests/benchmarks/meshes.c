@@ -1,6 +1,7 @@
-/* What distorted cells and variable coefficients cost against boxes: the operator in both
- * precisions and a whole solve to 1e-8, per unknown. Usage: benchmark_mapped [dim] [degree]
- * [refine] */
+/* What adaptive meshes, distorted cells and variable coefficients cost against uniform boxes: the
+ * operator in both precisions and a whole solve to 1e-8, per unknown.
+ *
+ * usage: benchmark_meshes [dim] [degree] [refine] */
 #include "core/operator.h"
 
 #include <math.h>
@@ -8,8 +9,8 @@
 #include <stdlib.h>
 #include <time.h>
 
-enum { TREES = 4, REPEATS = 3 };
-typedef enum problem { BOXES, DISTORTED, VARIABLE, N_PROBLEMS } problem;
+enum { TREES = 4, REPEATS = 2, ROUNDS = 3 };
+typedef enum problem { BOXES, POINT, FRONT, DISTORTED, VARIABLE, N_PROBLEMS } problem;
 
 typedef struct settings {
     int dim, degree, refine;
@@ -58,6 +59,28 @@ static void diffusion(const double x[3], double *value, void *data)
     *value = 1 + x[0] * x[1] + x[2];
 }
 
+/* One more level: within a few cells of a point, or in the single layer that a sphere cuts. */
+static sw_status adapt(problem kind, sw_forest **forest)
+{
+    const double reach = 5, radius = 0.3;
+    SWI_SCRATCH(scratch);
+    SW_AUTO sw_forest *old = *forest;
+    const sw_forest_info info = sw_forest_describe(old);
+    sw_mark *marks = NULL;
+    *forest = NULL;
+    SWI_ALLOC(&scratch, marks, info.n_cells);
+    for (int i = 0; i < info.n_cells; i++) {
+        const sw_cell_info cell = sw_forest_cell(old, i);
+        double square = 0;
+        for (int axis = 0; axis < info.dim; axis++)
+            square += (cell.center[axis] - 0.45) * (cell.center[axis] - 0.45);
+        const bool near = kind == POINT ? sqrt(square) < reach * cell.diameter
+                                        : fabs(sqrt(square) - radius) < cell.diameter / 2;
+        marks[i] = near ? SW_MARK_REFINE : SW_MARK_KEEP;
+    }
+    return sw_forest_adapt(old, marks, NULL, forest);
+}
+
 static sw_status time_operator(sw_operator *a, swi_precision precision, double *result)
 {
     SW_AUTO sw_operator *level = NULL;
@@ -87,7 +110,11 @@ static sw_status measure(sw_context *context, settings s, problem kind, costs *r
                                   .source.value = 1};
     double start = now();
     SW_TRY(create_mesh(s.dim, kind == DISTORTED ? 0.2 : 0, &mesh));
-    SW_TRY(sw_forest_create(context, mesh, s.refine, &forest));
+    const bool adaptive = kind == POINT || kind == FRONT;
+    SW_TRY(
+        sw_forest_create(context, mesh, adaptive ? SWI_MAX(s.refine - 1, 0) : s.refine, &forest));
+    for (int pass = 0; adaptive && pass < 2; pass++)
+        SW_TRY(adapt(kind, &forest));
     SW_TRY(sw_space_create(forest, &(sw_space_options){.degree = s.degree}, &space));
     SW_TRY(sw_diffusion_create_operator(
         space, &(sw_diffusion){1, &material, 1, &(sw_boundary){0}, .buckling = 0}, &a));
@@ -112,7 +139,8 @@ static sw_status measure(sw_context *context, settings s, problem kind, costs *r
 
 static sw_status run(settings s)
 {
-    static const char *const names[N_PROBLEMS] = {"boxes", "distorted", "variable D"};
+    static const char *const names[N_PROBLEMS] = {"boxes", "to a point", "to a front", "distorted",
+                                                  "variable D"};
     const double nano = 1e9;
     SW_AUTO sw_context *context = NULL;
     SW_TRY(sw_context_create(MPI_COMM_WORLD, &context));
@@ -121,13 +149,17 @@ static sw_status run(settings s)
         printf("%-14s %8s %8s %8s %8s %11s %12s\n", "ns an unknown", "double", "float", "set-up",
                "solve", "iterations", "over boxes");
     costs found[N_PROBLEMS];
-    for (int kind = 0; kind < N_PROBLEMS; kind++) {
+    for (int turn = 0; turn < ROUNDS * N_PROBLEMS; turn++) {
+        costs latest;
+        SW_TRY(measure(context, s, turn % N_PROBLEMS, &latest));
+        if (turn < N_PROBLEMS || latest.solve < found[turn % N_PROBLEMS].solve)
+            found[turn % N_PROBLEMS] = latest;
+    }
+    for (int kind = 0; kind < N_PROBLEMS && speaks; kind++) {
         const costs *c = &found[kind];
-        SW_TRY(measure(context, s, kind, &found[kind]));
-        if (speaks)
-            printf("%-14s %8.2f %8.2f %8.1f %8.1f %11d %12.2f\n", names[kind],
-                   nano * c->apply[SWI_DOUBLE], nano * c->apply[SWI_FLOAT], nano * c->setup,
-                   nano * c->solve, c->iterations, c->solve / found[BOXES].solve);
+        printf("%-14s %8.2f %8.2f %8.1f %8.1f %11d %12.2f\n", names[kind],
+               nano * c->apply[SWI_DOUBLE], nano * c->apply[SWI_FLOAT], nano * c->setup,
+               nano * c->solve, c->iterations, c->solve / found[BOXES].solve);
     }
     return SW_OK;
 }
