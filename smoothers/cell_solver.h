@@ -31,6 +31,7 @@ struct swi_cell_solver {
     swi_object object;
     const swi_cell_solver_methods *methods;
     int n_colors;
+    bool damped; /* B falls noticeably short of the inverse, so as not to overshoot */
 };
 
 /* Hot. Calls `work` on the batches that a matrix-free `relax` updates, with their neighbours at

@@ -124,9 +124,9 @@ static int choose_steps(const sw_operator *a, sw_smoothing smoothing)
 
 /* The best factor for k sweeps follows 2 / (1 + c / k). A matrix that is not symmetric may hold
  * advection, under which over-relaxation diverges. */
-static double choose_relaxation(const sw_operator *a, sw_smoother_options options)
+static double choose_relaxation(const sw_operator *a, bool damped, sw_smoother_options options)
 {
-    const double damping = 0.7, c = 1.35;
+    const double damping = 0.7, c = damped ? 1 : 1.35;
     if (options.smoothing == SW_SMOOTHING_ADDITIVE)
         return damping;
     if (options.smoothing != SW_SMOOTHING_MULTIPLICATIVE || (a->matrix && !a->symmetric))
@@ -134,14 +134,15 @@ static double choose_relaxation(const sw_operator *a, sw_smoother_options option
     return fmax(2 / (1 + c / options.steps), 1);
 }
 
-static sw_smoother_options choose_options(const sw_operator *a, sw_smoother_options options)
+static sw_smoother_options choose_options(const sw_operator *a, bool damped,
+                                          sw_smoother_options options)
 {
     if (options.smoothing == SW_SMOOTHING_DEFAULT)
         options.smoothing = SW_SMOOTHING_MULTIPLICATIVE;
     if (options.steps == 0)
         options.steps = choose_steps(a, options.smoothing);
     if (options.relaxation == 0)
-        options.relaxation = choose_relaxation(a, options);
+        options.relaxation = choose_relaxation(a, damped, options);
     return options;
 }
 
@@ -172,7 +173,7 @@ static sw_status create_smoother(sw_operator *a, sw_smoother_options options, sw
     SW_AUTO cellwise *self = NULL;
     SWI_NEW(self, destroy_cellwise);
     SW_TRY(create_cell_solver(a, options.exact_blocks, &self->solver));
-    self->options = choose_options(a, options);
+    self->options = choose_options(a, self->solver->damped, options);
     SW_TRY(swi_smoother_create(a, self, result));
     (*result)->symmetric = true;
     (*result)->smooth = smooth_by_colors;

@@ -9,6 +9,7 @@ enum { SMALL_BLOCK = 32, LARGE_BLOCK = 256 };
 
 /* Damped by more than this, fast diagonalisation no longer smooths. */
 static const double tolerable_overshoot = 4;
+static const double noticeable_overshoot = 1.02;
 
 static void destroy_solver(void *self)
 {
@@ -52,6 +53,7 @@ static sw_status create_solver(sw_operator *a, swi_mapped_operator *mapped,
         exact = overshoot > tolerable_overshoot && !singular &&
                 (coupled ? a->precision == SWI_DOUBLE && a->layout->block_size <= LARGE_BLOCK
                          : size <= LARGE_BLOCK);
+        solver->base.damped = !exact && overshoot > noticeable_overshoot;
         if (exact && coupled)
             return SW_OK;
     }
