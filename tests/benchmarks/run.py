@@ -232,14 +232,14 @@ def ranks() -> None:
         )
         most = {
             key: max(rank[key] for rank in results["profile"]["ranks"])
-            for key in ("messages", "bytes", "reductions", "peak_memory")
+            for key in ("messages", "bytes_sent", "reductions", "peak_memory")
         }
         row(
             size,
             results["unknowns"],
             results["iterations"],
             most["messages"],
-            f"{most['bytes'] * 1e-6:.1f}",
+            f"{most['bytes_sent'] * 1e-6:.1f}",
             most["reductions"],
             f"{most['peak_memory'] * 1e-6:.0f}",
         )
