@@ -14,13 +14,16 @@ void swi_matrix_import(swi_matrix *m, const sw_vector *x)
 void swi_matrix_apply(swi_matrix *m, const sw_vector *x, bool add, sw_vector *y)
 {
     swi_matrix_import(m, x);
-    if (add)
-        swi_vector_export(y, m->output);
+    const bool in_place = !y->layout->slot_of_block && y->precision == SWI_DOUBLE;
+    double *output = in_place ? y->data : m->output;
+    if (add && !in_place)
+        swi_vector_export(y, output);
     for (int row = 0; row < m->n_rows; row++)
-        m->output[row] =
-            (add ? m->output[row] : 0) +
+        output[row] =
+            (add ? output[row] : 0) +
             swi_sparse_dot(m->row_start[row], m->row_start[row + 1], m->column, m->value, m->input);
-    swi_vector_import(y, m->output);
+    if (!in_place)
+        swi_vector_import(y, output);
 }
 
 void swi_matrix_apply_transpose(swi_matrix *m, const sw_vector *x, bool add, sw_vector *y)

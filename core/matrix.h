@@ -33,9 +33,13 @@ static inline double swi_sparse_dot(size_t first, size_t end, const int *column,
                                     const double *value, const double *x)
 {
     double sums[4] = {0};
-    for (; first + 4 <= end; first += 4)
+    enum { AHEAD = 512 }; /* short rows keep too few loads in flight to hide the memory's latency */
+    for (; first + 4 <= end; first += 4) {
+        __builtin_prefetch(value + first + AHEAD);
+        __builtin_prefetch(column + first + AHEAD);
         for (size_t i = 0; i < 4; i++)
             sums[i] += value[first + i] * x[column[first + i]];
+    }
     for (; first < end; first++)
         sums[0] += value[first] * x[column[first]];
     return (sums[0] + sums[1]) + (sums[2] + sums[3]);
