@@ -98,15 +98,15 @@ SWI_KERNEL void transform(int n, swi_line_map map, const swi_mapped_operator *ma
     }
 }
 
-void SWI_REAL(swi_mapped_to_nodes)(const swi_mapped_operator *mapped, int dim, int count,
-                                   const vreal *in, vreal *out)
+void swi_mapped_to_nodes(const swi_mapped_operator *mapped, int dim, int count, const vreal *in,
+                         vreal *out)
 {
 #define TO_NODES(n) transform(n, SWI_TO_NODES, mapped, dim, count, in, out)
     SWI_SPECIALIZE(mapped->n, TO_NODES)
 }
 
-void SWI_REAL(swi_mapped_to_modes)(const swi_mapped_operator *mapped, int dim, int count,
-                                   const vreal *in, vreal *out){
+void swi_mapped_to_modes(const swi_mapped_operator *mapped, int dim, int count, const vreal *in,
+                         vreal *out){
 #define TO_MODES(n) transform(n, SWI_TO_MODES, mapped, dim, count, in, out)
     SWI_SPECIALIZE(mapped->n, TO_MODES)}
 
@@ -125,8 +125,8 @@ SWI_KERNEL void gradient(int n, const swi_mapped_operator *mapped, int dim, cons
     }
 }
 
-void SWI_REAL(swi_mapped_gradient)(const swi_mapped_operator *mapped, int dim, const vreal *values,
-                                   int spacing, vreal *vectors){
+void swi_mapped_gradient(const swi_mapped_operator *mapped, int dim, const vreal *values,
+                         int spacing, vreal *vectors){
 #define GRADIENT(n) gradient(n, mapped, dim, values, spacing, vectors)
     SWI_SPECIALIZE(mapped->n, GRADIENT)}
 
@@ -148,8 +148,8 @@ SWI_KERNEL void divergence(int n, const swi_mapped_operator *mapped, int dim, co
     }
 }
 
-void SWI_REAL(swi_mapped_divergence)(const swi_mapped_operator *mapped, int dim,
-                                     const vreal *vectors, vreal *values, int spacing){
+void swi_mapped_divergence(const swi_mapped_operator *mapped, int dim, const vreal *vectors,
+                           vreal *values, int spacing){
 #define DIVERGENCE(n) divergence(n, mapped, dim, vectors, values, spacing)
     SWI_SPECIALIZE(mapped->n, DIVERGENCE)}
 
@@ -175,7 +175,7 @@ SWI_KERNEL void take_traces(int n, const swi_mapped_operator *mapped, int axis)
         }
 }
 
-void SWI_REAL(swi_mapped_take_traces)(const swi_mapped_operator *mapped, int axis){
+void swi_mapped_take_traces(const swi_mapped_operator *mapped, int axis){
 #define TAKE_TRACES(n) take_traces(n, mapped, axis)
     SWI_SPECIALIZE(mapped->n, TAKE_TRACES)}
 
@@ -199,14 +199,14 @@ SWI_KERNEL void lift_traces(int n, const swi_mapped_operator *mapped, int axis)
         }
 }
 
-void SWI_REAL(swi_mapped_lift_traces)(const swi_mapped_operator *mapped, int axis)
+void swi_mapped_lift_traces(const swi_mapped_operator *mapped, int axis)
 {
 #define LIFT_TRACES(n) lift_traces(n, mapped, axis)
     SWI_SPECIALIZE(mapped->n, LIFT_TRACES)
 }
 
-void SWI_REAL(swi_mapped_fetch_traces)(const swi_mapped_operator *mapped, int batch, int face,
-                                       const vreal *x, vreal *traces)
+void swi_mapped_fetch_traces(const swi_mapped_operator *mapped, int batch, int face, const vreal *x,
+                             vreal *traces)
 {
     const int dim = mapped->dim, count = 2 * swi_power(mapped->n, dim - 1);
 #define FETCH_TRACES(n)                                                                            \

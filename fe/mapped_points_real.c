@@ -175,7 +175,7 @@ SWI_KERNEL void cell_fluxes(int dim, flux_kind kind, int groups, const swi_mappe
                            : CALL(dim, OBLIQUE, mapped->groups))
 #define SPECIALIZE(CALL) (mapped->dim == 2 ? SPECIALIZE_KIND(CALL, 2) : SPECIALIZE_KIND(CALL, 3))
 
-void SWI_REAL(swi_mapped_cell_fluxes)(const swi_mapped_operator *mapped, int batch)
+void swi_mapped_cell_fluxes(const swi_mapped_operator *mapped, int batch)
 {
 #define CELL_FLUXES(dim, kind, groups) cell_fluxes(dim, kind, groups, mapped, batch)
     SPECIALIZE(CELL_FLUXES);
@@ -206,7 +206,7 @@ static void add_nodal_reaction(const swi_mapped_operator *mapped, int batch, vre
 }
 
 /* A row is summed before it meets the diffusion, which a stiff reaction would otherwise drown. */
-void SWI_REAL(swi_mapped_add_reaction)(const swi_mapped_operator *mapped, int batch, vreal *result)
+void swi_mapped_add_reaction(const swi_mapped_operator *mapped, int batch, vreal *result)
 {
     if (mapped->equation->nodal) {
         add_nodal_reaction(mapped, batch, result);
@@ -380,8 +380,8 @@ SWI_KERNEL void face_fluxes(int dim, flux_kind kind, int groups, const swi_mappe
         }
 }
 
-void SWI_REAL(swi_mapped_face_fluxes)(const swi_mapped_operator *mapped, int record, vreal *own,
-                                      const vreal *other)
+void swi_mapped_face_fluxes(const swi_mapped_operator *mapped, int record, vreal *own,
+                            const vreal *other)
 {
 #define FACE_FLUXES(dim, kind, groups) face_fluxes(dim, kind, groups, mapped, record, own, other)
     SPECIALIZE(FACE_FLUXES);

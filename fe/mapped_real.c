@@ -21,9 +21,8 @@ static void map_piece(const swi_mapped_operator *mapped, int piece, bool back, v
     for (int k = 0, inner = 1; k < mapped->dim - 1; k++, inner *= n) {
         const vreal *half = (const vreal *)mapped->geometry->halves + (piece >> k & 1) * n * n;
         const bool to_whole = back && k == mapped->dim - 2;
-        SWI_REAL(swi_contract)
-        ((swi_lane_matrix){half, n, n, back}, size / (n * inner), inner,
-         !back && k == 0 ? whole : part, to_whole, to_whole ? whole : part);
+        swi_contract((swi_lane_matrix){half, n, n, back}, size / (n * inner), inner,
+                     !back && k == 0 ? whole : part, to_whole, to_whole ? whole : part);
     }
 }
 
@@ -34,13 +33,12 @@ static void integrate_part(const swi_mapped_operator *mapped, int record, vreal 
     const int dim = mapped->dim - 1, m = swi_power(mapped->n, dim);
     vreal *tangential = mapped->work.tangential;
     if (mapped->oblique) {
-        SWI_REAL(swi_mapped_gradient)(mapped, dim, own, 2 * m, tangential);
-        SWI_REAL(swi_mapped_gradient)
-        (mapped, dim, other, 2 * m, tangential + dim * mapped->groups * m);
+        swi_mapped_gradient(mapped, dim, own, 2 * m, tangential);
+        swi_mapped_gradient(mapped, dim, other, 2 * m, tangential + dim * mapped->groups * m);
     }
-    SWI_REAL(swi_mapped_face_fluxes)(mapped, record, own, other);
+    swi_mapped_face_fluxes(mapped, record, own, other);
     if (mapped->oblique)
-        SWI_REAL(swi_mapped_divergence)(mapped, dim, tangential, own, 2 * m);
+        swi_mapped_divergence(mapped, dim, tangential, own, 2 * m);
 }
 
 /* The pieces come before the whole face, whose terms overwrite the traces that they start from. */
@@ -60,13 +58,13 @@ static void integrate_face(const swi_mapped_operator *mapped, int batch, int fac
         memset(finer, 0, all * sizeof *finer);
         if (x) {
             add_finer_traces(geometry->plan, geometry->parts[first_piece + piece], finer);
-            SWI_REAL(swi_mapped_to_nodes)(mapped, dim - 1, n_traces, finer, finer);
+            swi_mapped_to_nodes(mapped, dim - 1, n_traces, finer, finer);
         }
         integrate_part(mapped, first_piece + piece, pieces + piece * all, finer);
     }
     if (x) {
-        SWI_REAL(swi_mapped_fetch_traces)(mapped, batch, face, x, other);
-        SWI_REAL(swi_mapped_to_nodes)(mapped, dim - 1, n_traces, other, other);
+        swi_mapped_fetch_traces(mapped, batch, face, x, other);
+        swi_mapped_to_nodes(mapped, dim - 1, n_traces, other, other);
     }
     integrate_part(mapped, whole, own, other);
     for (int piece = 0; piece < n_pieces; piece++)
@@ -102,24 +100,23 @@ static void apply_at_nodes(const swi_mapped_operator *mapped, int batch, const v
 {
     const int dim = mapped->dim, size = swi_power(mapped->n, dim);
     vreal *vectors = mapped->work.vectors;
-    SWI_REAL(swi_mapped_gradient)(mapped, dim, mapped->work.values, size, vectors);
-    SWI_REAL(swi_mapped_cell_fluxes)(mapped, batch);
-    SWI_REAL(swi_mapped_divergence)(mapped, dim, vectors, vectors, size);
+    swi_mapped_gradient(mapped, dim, mapped->work.values, size, vectors);
+    swi_mapped_cell_fluxes(mapped, batch);
+    swi_mapped_divergence(mapped, dim, vectors, vectors, size);
     for (int axis = 0; axis < dim; axis++) {
         prefetch_faces(mapped, batch, axis);
-        SWI_REAL(swi_mapped_take_traces)(mapped, axis);
+        swi_mapped_take_traces(mapped, axis);
         if (!x)
             meet_self(mapped, batch, axis);
         for (int side = 0; side < 2; side++)
             integrate_face(mapped, batch, 2 * axis + side, x);
-        SWI_REAL(swi_mapped_lift_traces)(mapped, axis);
+        swi_mapped_lift_traces(mapped, axis);
     }
     if (with_reaction && mapped->reaction.rows > 0)
-        SWI_REAL(swi_mapped_add_reaction)(mapped, batch, vectors);
+        swi_mapped_add_reaction(mapped, batch, vectors);
 }
 
-void SWI_REAL(swi_mapped_cell_block)(const swi_mapped_operator *mapped, int batch,
-                                     bool with_reaction)
+void swi_mapped_cell_block(const swi_mapped_operator *mapped, int batch, bool with_reaction)
 {
     apply_at_nodes(mapped, batch, NULL, with_reaction);
 }
@@ -134,9 +131,9 @@ void SWI_REAL(swi_mapped_batch)(const void *evaluator, const swi_batch_job *job)
     vreal *product = mapped->work.vectors, *out = job->result;
     const size_t n_terms = (size_t)mapped->dim << mapped->dim;
     swi_prefetch(mapped->geometry->cell_terms, batch * n_terms, n_terms);
-    SWI_REAL(swi_mapped_to_nodes)(mapped, mapped->dim, mapped->groups, cells, mapped->work.values);
+    swi_mapped_to_nodes(mapped, mapped->dim, mapped->groups, cells, mapped->work.values);
     apply_at_nodes(mapped, batch, x, true);
-    SWI_REAL(swi_mapped_to_modes)(mapped, mapped->dim, mapped->groups, product, b ? product : out);
+    swi_mapped_to_modes(mapped, mapped->dim, mapped->groups, product, b ? product : out);
     for (int i = 0; i < all && b; i++)
         out[i] = b[i] - product[i];
 }

@@ -5,6 +5,10 @@
 #include "core/simd.h"
 #include "fe/polynomials.h"
 
+/* Each precision has its own copy of these. */
+#define swi_contract SWI_REAL(swi_contract)
+#define swi_halving_matrix SWI_REAL(swi_halving_matrix)
+
 /* A matrix [n_out][n_in], or with `transposed` the transpose of one stored as [n_in][n_out]. */
 typedef struct swi_lane_matrix {
     const vreal *entries;
@@ -14,11 +18,11 @@ typedef struct swi_lane_matrix {
 
 /* Applies the matrix to the middle index of in[outer][n_in][inner]. A square matrix may work in
  * place. With `add` the result is added to `out`. */
-void SWI_REAL(swi_contract)(swi_lane_matrix matrix, int outer, int inner, const vreal *in, bool add,
-                            vreal *out);
+void swi_contract(swi_lane_matrix matrix, int outer, int inner, const vreal *in, bool add,
+                  vreal *out);
 
 /* The entries [n][n] of the maps that `codes` [LANES] describe, one a lane. `half` [n][n] restricts
  * the modes of an interval to its lower half. */
-void SWI_REAL(swi_halving_matrix)(int n, const double *half, const int8_t *codes, vreal *entries);
+void swi_halving_matrix(int n, const double *half, const int8_t *codes, vreal *entries);
 
 #endif

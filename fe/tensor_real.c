@@ -26,8 +26,8 @@ SWI_KERNEL void contract(int n_in, swi_lane_matrix matrix, int outer, int inner,
         }
 }
 
-void SWI_REAL(swi_contract)(swi_lane_matrix matrix, int outer, int inner, const vreal *in, bool add,
-                            vreal *out)
+void swi_contract(swi_lane_matrix matrix, int outer, int inner, const vreal *in, bool add,
+                  vreal *out)
 {
 #define CONTRACT(n) contract(n, matrix, outer, inner, in, add, out)
     SWI_SPECIALIZE(matrix.n_in, CONTRACT)
@@ -35,7 +35,7 @@ void SWI_REAL(swi_contract)(swi_lane_matrix matrix, int outer, int inner, const 
 
 /* Mirroring an interval changes the sign of its odd modes, and the upper half is the mirror image
  * of the lower half of the mirror image. */
-void SWI_REAL(swi_halving_matrix)(int n, const double *half, const int8_t *codes, vreal *entries)
+void swi_halving_matrix(int n, const double *half, const int8_t *codes, vreal *entries)
 {
     const vindex code = swi_load_lanes(codes);
     const vindex restricts = (code & SWI_LINE_RESTRICT) != 0,

@@ -17,10 +17,9 @@ static void map_to_receiver(const swi_trace_plan *plan, const swi_link_batch *li
     const int n = plan->n, face_size = swi_power(n, plan->dim - 1), n_traces = 2 * plan->groups;
     vreal entries[SWI_MAX_N * SWI_MAX_N];
     for (int k = 0, inner = 1; k < plan->dim - 1; k++, inner *= n) {
-        SWI_REAL(swi_halving_matrix)(n, plan->half, links->codes[k], entries);
-        SWI_REAL(swi_contract)
-        ((swi_lane_matrix){entries, n, n, false}, n_traces * face_size / (n * inner), inner, traces,
-         false, traces);
+        swi_halving_matrix(n, plan->half, links->codes[k], entries);
+        swi_contract((swi_lane_matrix){entries, n, n, false}, n_traces * face_size / (n * inner),
+                     inner, traces, false, traces);
     }
     static const int8_t no_swaps[SWI_MAX_LANES];
     if (memcmp(links->swaps, no_swaps, sizeof no_swaps) == 0)

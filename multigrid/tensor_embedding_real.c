@@ -67,8 +67,8 @@ static bool update_matrices(const swi_tensor_embedding *embedding, const swi_emb
         if (*previous && memcmp((*previous)->codes[axis], batch->codes[axis], LANES) == 0)
             continue;
         if (one_degree)
-            SWI_REAL(swi_halving_matrix)
-            (embedding->n_fine, embedding->matrix, batch->codes[axis], matrices[axis]);
+            swi_halving_matrix(embedding->n_fine, embedding->matrix, batch->codes[axis],
+                               matrices[axis]);
         else
             for (int i = 0; i < embedding->n_fine * embedding->n_coarse; i++)
                 matrices[axis][i] = swi_broadcast((real)embedding->matrix[i]);
@@ -88,9 +88,8 @@ static void contract_all(const swi_tensor_embedding *embedding, axis_matrices ma
         const bool last = axis == dim - 1;
         vreal *to =
             last ? out : (vreal *)embedding->workspace + (n_in == n_out ? 0 : 1 + axis) * size;
-        SWI_REAL(swi_contract)
-        ((swi_lane_matrix){matrices[axis], n_in, n_out, transposed},
-         swi_power(n_in, dim - 1 - axis), swi_power(n_out, axis), in, add && last, to);
+        swi_contract((swi_lane_matrix){matrices[axis], n_in, n_out, transposed},
+                     swi_power(n_in, dim - 1 - axis), swi_power(n_out, axis), in, add && last, to);
         in = to;
     }
 }

@@ -78,8 +78,8 @@ static void change_basis(const swi_box_solver *solver, int batch, int axis, bool
               number = solver->basis_number[solver->box->batches[batch].line_record[axis]];
     const swi_lane_matrix basis = {(const vreal *)solver->bases + (size_t)number * n * n, n, n,
                                    back};
-    SWI_REAL(swi_contract)
-    (basis, plan->groups * swi_power(n, plan->dim - 1 - axis), swi_power(n, axis), in, add, out);
+    swi_contract(basis, plan->groups * swi_power(n, plan->dim - 1 - axis), swi_power(n, axis), in,
+                 add, out);
 }
 
 static void invert_cells(const swi_box_solver *solver, int batch, real factor, const vreal *r,

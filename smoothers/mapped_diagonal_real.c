@@ -26,9 +26,9 @@ static void change_basis(const swi_mapped_solver *solver, int batch, bool back, 
     for (int axis = 0; axis < dim; axis++) {
         const size_t line = (size_t)batch * dim + axis;
         if (inverse->turned[line])
-            SWI_REAL(swi_contract)
-        ((swi_lane_matrix){inverse->bases + line * n * n, n, n, back},
-         solver->mapped->groups * swi_power(n, dim - 1 - axis), swi_power(n, axis), z, false, z);
+            swi_contract((swi_lane_matrix){inverse->bases + line * n * n, n, n, back},
+                         solver->mapped->groups * swi_power(n, dim - 1 - axis), swi_power(n, axis),
+                         z, false, z);
     }
 }
 
@@ -54,10 +54,10 @@ static void invert(const swi_mapped_solver *solver, int batch, void *residual)
                         z[at] *= damping / (across + eigenvalues[i]);
                     }
             }
-    if (inverse->reactions)
-        SWI_REAL(swi_group_solve)
-    (&inverse->envelope, swi_power(n, dim), inverse->reactions + (size_t)batch * groups * groups,
-     shifts, z);
+    if (inverse->reactions) {
+        const vreal *reaction = inverse->reactions + (size_t)batch * groups * groups;
+        SWI_REAL(swi_group_solve)(&inverse->envelope, swi_power(n, dim), reaction, shifts, z);
+    }
     change_basis(solver, batch, true, z);
 }
 
@@ -102,7 +102,7 @@ static void find_stiffness(builder *b, int batch, int axis)
     memset(vectors, 0, sizeof *vectors * b->mapped->dim * all);
     for (int g = 0; g < groups; g++)
         fill_with_one(b->size, b->one, vectors + axis * all + g * b->size);
-    SWI_REAL(swi_mapped_cell_fluxes)(b->mapped, batch);
+    swi_mapped_cell_fluxes(b->mapped, batch);
     for (int g = 0; g < groups; g++)
         b->means[g] = (line_means){
             .stiffness = integral(b->size, b->one, vectors + axis * all + g * b->size)};
@@ -119,7 +119,7 @@ static void add_face_part(builder *b, int record, int side)
     memset(work->tangential, 0, sizeof *own * groups * 2 * m * (b->mapped->dim - 1));
     for (int g = 0; g < groups; g++)
         fill_with_one(m, b->face_one, own + g * 2 * m);
-    SWI_REAL(swi_mapped_face_fluxes)(b->mapped, record, own, work->other);
+    swi_mapped_face_fluxes(b->mapped, record, own, work->other);
     for (int g = 0; g < groups; g++, own += 2 * m) {
         b->means[g].penalty[side] += integral(m, b->face_one, own);
         b->means[g].flux[side] -= integral(m, b->face_one, own + m);
@@ -224,9 +224,9 @@ static vreal find_overshoot(const builder *b, int batch)
     for (int i = 0; i < count; i++)
         b->iterate[i] = swi_broadcast(swi_hash((uint64_t)i) & 1 ? 1 : -1);
     for (int step = 0; step < POWER_STEPS; step++) {
-        SWI_REAL(swi_mapped_to_nodes)(mapped, dim, groups, b->iterate, mapped->work.values);
-        SWI_REAL(swi_mapped_cell_block)(mapped, batch, true);
-        SWI_REAL(swi_mapped_to_modes)(mapped, dim, groups, mapped->work.vectors, image);
+        swi_mapped_to_nodes(mapped, dim, groups, b->iterate, mapped->work.values);
+        swi_mapped_cell_block(mapped, batch, true);
+        swi_mapped_to_modes(mapped, dim, groups, mapped->work.vectors, image);
         invert(b->solver, batch, image);
         for (int i = 0; i < count; i++)
             b->iterate[i] = image[i] - shift * b->iterate[i];

@@ -71,10 +71,10 @@ static void invert(const swi_mapped_solver *solver, int batch, void *residual)
 {
     const swi_mapped_operator *mapped = solver->mapped;
     vreal *z = mapped->work.values;
-    SWI_REAL(swi_mapped_to_nodes)(mapped, mapped->dim, mapped->groups, residual, residual);
+    swi_mapped_to_nodes(mapped, mapped->dim, mapped->groups, residual, residual);
 #define SOLVE(size) solve_at_nodes(size, solver, batch, residual, z)
     SWI_SPECIALIZE(((const exact_inverse *)solver->inverse)->size, SOLVE)
-    SWI_REAL(swi_mapped_to_modes)(mapped, mapped->dim, mapped->groups, z, residual);
+    swi_mapped_to_modes(mapped, mapped->dim, mapped->groups, z, residual);
 }
 
 /* A lane without a cell has a block of zeros, which stays zero. */
@@ -134,7 +134,7 @@ static void probe_blocks(const swi_mapped_operator *mapped, const exact_inverse 
     for (int j = 0; j < size; j++) {
         for (int g = 0; g < groups; g++)
             values[g * size + j] = swi_broadcast(1);
-        SWI_REAL(swi_mapped_cell_block)(mapped, batch, !inverse->coupling);
+        swi_mapped_cell_block(mapped, batch, !inverse->coupling);
         for (int g = 0; g < groups; g++) {
             vreal *row = blocks + g * inverse->packed + packed_index(j, 0);
             memcpy(row, product + g * size, (j + 1) * sizeof *row);

@@ -17,12 +17,12 @@ static void relax_batch(void *data, int batch, int upcoming)
     const swi_mapped_solver *solver = job->solver;
     const size_t size = (size_t)solver->mapped->equation->space->layout.block_size;
     vreal *x = job->x + batch * size, *residual = solver->residual;
+    const swi_batch_job task = {
+        .batch = batch, .x = job->x, .b = job->b + batch * size, .result = residual};
     if (job->x_is_zero)
         memcpy(residual, job->b + batch * size, size * sizeof *residual);
     else
-        SWI_REAL(swi_mapped_batch)
-    (solver->mapped,
-     &(swi_batch_job){.batch = batch, .x = job->x, .b = job->b + batch * size, .result = residual});
+        SWI_REAL(swi_mapped_batch)(solver->mapped, &task);
     solver->invert(solver, batch, residual);
     const real factor = job->factor;
     if (job->x_is_zero)

@@ -23,11 +23,11 @@ static void slope(const double x[3], double *values, void *data)
 static int solve_and_adapt(const corner *problem, sw_forest **forest)
 {
     const sw_material materials[] = {{.diffusion.value = 1}, {.diffusion.value = kellogg_contrast}};
-    const sw_diffusion equation = {
-        .n_materials = sw_mesh_describe(sw_forest_mesh(*forest)).n_materials,
-        .materials = materials,
-        .n_boundaries = 1,
-        .boundaries = &(sw_boundary){.value.function = slope}};
+    const sw_diffusion equation = {.n_materials =
+                                       sw_mesh_describe(sw_forest_mesh(*forest)).n_materials,
+                                   .materials = materials,
+                                   .n_boundaries = 1,
+                                   .boundaries = &(sw_boundary){.value.function = slope}};
     SW_AUTO sw_space *space = NULL;
     SW_AUTO sw_operator *a = NULL;
     SW_AUTO sw_operator *multigrid = NULL;
@@ -80,8 +80,8 @@ static void iterations_do_not_grow_with_the_cycles(void **state)
         }
         const sw_forest_info last = sw_forest_describe(forest);
         if (sw_context_rank(world) == 0)
-            print_message("%s: at most %d iterations, up to %lld cells and level %d\n", problem->name,
-                          most, (long long)last.n_global_cells, last.max_level);
+            print_message("%s: at most %d iterations, up to %lld cells and level %d\n",
+                          problem->name, most, (long long)last.n_global_cells, last.max_level);
         assert_at_least(last.max_level, 5);
         assert_at_most(most, problem->most_iterations);
     }
