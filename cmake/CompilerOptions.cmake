@@ -3,6 +3,10 @@ add_compile_definitions(_DEFAULT_SOURCE _XOPEN_SOURCE=700)
 add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wstrict-prototypes -Wmissing-prototypes
                     -Wformat=2 -Wundef -Wvla -Wfloat-conversion -Wwrite-strings
                     -ffp-contract=fast -fno-math-errno)
+# A parent project with no build type would otherwise get kernels without optimisation.
+if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  add_compile_options(-O2)
+endif()
 if(SW_WERROR)
   add_compile_options(-Werror)
 endif()

@@ -43,7 +43,7 @@ static void *allocate(size_t count, size_t size, size_t extra, bool mapped)
     const bool overflows = size != 0 && count > (SIZE_MAX / 2 - extra) / size;
     void *memory = injected || overflows ? NULL
                    : mapped              ? map_zeros(count * size + extra)
-                                         : calloc(1, count * size + extra);
+                                         : calloc(1, SWI_MAX(count * size + extra, 1));
     if (!memory)
         sw_fail(SW_ERROR_MEMORY, "out of memory: could not allocate %.3g MB",
                 (double)count * (double)size * 1e-6);

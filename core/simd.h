@@ -93,45 +93,44 @@ SWI_KERNEL vindex swi_load_lanes(const int8_t *bytes)
 #endif
 }
 
+#define SWI_UNROLL _Pragma("GCC unroll 16")
+
 /* Instrumented or unoptimised code gains nothing from fixed sizes but minutes of compile time. */
 #if defined(SWI_SANITIZE) || !defined(__OPTIMIZE__)
-#define SWI_UNROLL
-#define SWI_SPECIALIZE(n, CALL)                                                                    \
-    {                                                                                              \
-        CALL(n);                                                                                   \
-    }
+#define SWI_SPECIALIZE(n, CALL) CALL(n)
 #else
-#define SWI_UNROLL _Pragma("GCC unroll 16")
 /* Runs CALL(size) with a constant size for degrees 1 to 8, and with the run-time one above. */
 #define SWI_SPECIALIZE(n, CALL)                                                                    \
-    switch (n) {                                                                                   \
-    case 2:                                                                                        \
-        CALL(2);                                                                                   \
-        break;                                                                                     \
-    case 3:                                                                                        \
-        CALL(3);                                                                                   \
-        break;                                                                                     \
-    case 4:                                                                                        \
-        CALL(4);                                                                                   \
-        break;                                                                                     \
-    case 5:                                                                                        \
-        CALL(5);                                                                                   \
-        break;                                                                                     \
-    case 6:                                                                                        \
-        CALL(6);                                                                                   \
-        break;                                                                                     \
-    case 7:                                                                                        \
-        CALL(7);                                                                                   \
-        break;                                                                                     \
-    case 8:                                                                                        \
-        CALL(8);                                                                                   \
-        break;                                                                                     \
-    case 9:                                                                                        \
-        CALL(9);                                                                                   \
-        break;                                                                                     \
-    default:                                                                                       \
-        CALL(n);                                                                                   \
-    }
+    do {                                                                                           \
+        switch (n) {                                                                               \
+        case 2:                                                                                    \
+            CALL(2);                                                                               \
+            break;                                                                                 \
+        case 3:                                                                                    \
+            CALL(3);                                                                               \
+            break;                                                                                 \
+        case 4:                                                                                    \
+            CALL(4);                                                                               \
+            break;                                                                                 \
+        case 5:                                                                                    \
+            CALL(5);                                                                               \
+            break;                                                                                 \
+        case 6:                                                                                    \
+            CALL(6);                                                                               \
+            break;                                                                                 \
+        case 7:                                                                                    \
+            CALL(7);                                                                               \
+            break;                                                                                 \
+        case 8:                                                                                    \
+            CALL(8);                                                                               \
+            break;                                                                                 \
+        case 9:                                                                                    \
+            CALL(9);                                                                               \
+            break;                                                                                 \
+        default:                                                                                   \
+            CALL(n);                                                                               \
+        }                                                                                          \
+    } while (0)
 #endif
 
 #endif

@@ -69,7 +69,7 @@ typedef float other_real;
 /* A float batch holds the lanes of two consecutive double batches. */
 static double convert(double a, const sw_vector *x, sw_vector *y)
 {
-    enum { HALF = SWI_MAX_LANES / 2, SINGLE = SWI_PRECISION == SWI_FLOAT };
+    enum { HALF = SWI_MAX_LANES / 2, SINGLE = sizeof(real) < sizeof(double) };
     typedef real source __attribute__((vector_size(HALF * sizeof(real))));
     typedef double wide __attribute__((vector_size(HALF * sizeof(double))));
     typedef other_real target __attribute__((vector_size(HALF * sizeof(other_real))));

@@ -125,5 +125,5 @@ void SWI_REAL(swi_box_batch)(const void *evaluator, const swi_batch_job *job)
     const swi_box_operator *box = evaluator;
 #define APPLY(n) apply_group(box->plan->dim == 3 ? 3 : 2, n, box, job, group)
     for (int group = 0; group < box->plan->groups; group++)
-        SWI_SPECIALIZE(box->plan->n, APPLY)
+        SWI_SPECIALIZE(box->plan->n, APPLY);
 }

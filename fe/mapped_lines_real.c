@@ -102,13 +102,15 @@ void swi_mapped_to_nodes(const swi_mapped_operator *mapped, int dim, int count, 
                          vreal *out)
 {
 #define TO_NODES(n) transform(n, SWI_TO_NODES, mapped, dim, count, in, out)
-    SWI_SPECIALIZE(mapped->n, TO_NODES)
+    SWI_SPECIALIZE(mapped->n, TO_NODES);
 }
 
 void swi_mapped_to_modes(const swi_mapped_operator *mapped, int dim, int count, const vreal *in,
-                         vreal *out){
+                         vreal *out)
+{
 #define TO_MODES(n) transform(n, SWI_TO_MODES, mapped, dim, count, in, out)
-    SWI_SPECIALIZE(mapped->n, TO_MODES)}
+    SWI_SPECIALIZE(mapped->n, TO_MODES);
+}
 
 SWI_KERNEL void gradient(int n, const swi_mapped_operator *mapped, int dim, const vreal *values,
                          int spacing, vreal *vectors)
@@ -126,9 +128,11 @@ SWI_KERNEL void gradient(int n, const swi_mapped_operator *mapped, int dim, cons
 }
 
 void swi_mapped_gradient(const swi_mapped_operator *mapped, int dim, const vreal *values,
-                         int spacing, vreal *vectors){
+                         int spacing, vreal *vectors)
+{
 #define GRADIENT(n) gradient(n, mapped, dim, values, spacing, vectors)
-    SWI_SPECIALIZE(mapped->n, GRADIENT)}
+    SWI_SPECIALIZE(mapped->n, GRADIENT);
+}
 
 SWI_KERNEL void divergence(int n, const swi_mapped_operator *mapped, int dim, const vreal *vectors,
                            vreal *values, int spacing)
@@ -149,9 +153,11 @@ SWI_KERNEL void divergence(int n, const swi_mapped_operator *mapped, int dim, co
 }
 
 void swi_mapped_divergence(const swi_mapped_operator *mapped, int dim, const vreal *vectors,
-                           vreal *values, int spacing){
+                           vreal *values, int spacing)
+{
 #define DIVERGENCE(n) divergence(n, mapped, dim, vectors, values, spacing)
-    SWI_SPECIALIZE(mapped->n, DIVERGENCE)}
+    SWI_SPECIALIZE(mapped->n, DIVERGENCE);
+}
 
 SWI_KERNEL void take_traces(int n, const swi_mapped_operator *mapped, int axis)
 {
@@ -175,9 +181,11 @@ SWI_KERNEL void take_traces(int n, const swi_mapped_operator *mapped, int axis)
         }
 }
 
-void swi_mapped_take_traces(const swi_mapped_operator *mapped, int axis){
+void swi_mapped_take_traces(const swi_mapped_operator *mapped, int axis)
+{
 #define TAKE_TRACES(n) take_traces(n, mapped, axis)
-    SWI_SPECIALIZE(mapped->n, TAKE_TRACES)}
+    SWI_SPECIALIZE(mapped->n, TAKE_TRACES);
+}
 
 SWI_KERNEL void lift_traces(int n, const swi_mapped_operator *mapped, int axis)
 {
@@ -202,7 +210,7 @@ SWI_KERNEL void lift_traces(int n, const swi_mapped_operator *mapped, int axis)
 void swi_mapped_lift_traces(const swi_mapped_operator *mapped, int axis)
 {
 #define LIFT_TRACES(n) lift_traces(n, mapped, axis)
-    SWI_SPECIALIZE(mapped->n, LIFT_TRACES)
+    SWI_SPECIALIZE(mapped->n, LIFT_TRACES);
 }
 
 void swi_mapped_fetch_traces(const swi_mapped_operator *mapped, int batch, int face, const vreal *x,
@@ -212,7 +220,6 @@ void swi_mapped_fetch_traces(const swi_mapped_operator *mapped, int batch, int f
 #define FETCH_TRACES(n)                                                                            \
     swi_neighbor_traces(dim, n, face / 2, face % 2, mapped->geometry->plan, x, batch, g,           \
                         traces + g * count)
-    for (int g = 0; g < mapped->groups; g++) {
-        SWI_SPECIALIZE(mapped->n, FETCH_TRACES)
-    }
+    for (int g = 0; g < mapped->groups; g++)
+        SWI_SPECIALIZE(mapped->n, FETCH_TRACES);
 }

@@ -90,7 +90,7 @@ void swi_modes_embedding(const swi_modes *from, const swi_modes *to, double offs
                          double *matrix)
 {
     const int n_points = SWI_MAX(from->n, to->n);
-    double points[SWI_MAX_N], weights[SWI_MAX_N], trial[SWI_MAX_N], test[SWI_MAX_N];
+    double points[SWI_MAX_N] = {0}, weights[SWI_MAX_N] = {0}, trial[SWI_MAX_N], test[SWI_MAX_N];
     swi_gauss(n_points, points, weights);
     for (int i = 0; i < to->n * from->n; i++)
         matrix[i] = 0;

@@ -45,7 +45,7 @@ void swi_apply_lines(int n_out, int n_in, const double *matrix, int outer, int i
 #define APPLY(size)                                                                                \
     (inner == 1 ? apply_lines(n_out, size, matrix, outer, 1, in, out)                              \
                 : apply_lines(n_out, size, matrix, outer, inner, in, out))
-    SWI_SPECIALIZE(n_in, APPLY)
+    SWI_SPECIALIZE(n_in, APPLY);
 #undef APPLY
 }
 

@@ -30,7 +30,7 @@ void swi_contract(swi_lane_matrix matrix, int outer, int inner, const vreal *in,
                   vreal *out)
 {
 #define CONTRACT(n) contract(n, matrix, outer, inner, in, add, out)
-    SWI_SPECIALIZE(matrix.n_in, CONTRACT)
+    SWI_SPECIALIZE(matrix.n_in, CONTRACT);
 }
 
 /* Mirroring an interval changes the sign of its odd modes, and the upper half is the mirror image

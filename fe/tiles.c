@@ -27,6 +27,6 @@ void swi_add_product(int m, int n, int k, double scale, const double *a, const d
         return;
     }
 #define ADD(size) add_narrow_product(m, size, k, scale, a, b, c)
-    SWI_SPECIALIZE(n, ADD)
+    SWI_SPECIALIZE(n, ADD);
 #undef ADD
 }

@@ -8,7 +8,7 @@ static void add_source(const swi_trace_plan *plan, const swi_move *move, const v
 #define ADD_SOURCE(n)                                                                              \
     swi_move_traces(plan->dim, n, move->tag / 2, move->tag % 2, plan, move, x, group, add, x,      \
                     traces)
-    SWI_SPECIALIZE(plan->n, ADD_SOURCE)
+    SWI_SPECIALIZE(plan->n, ADD_SOURCE);
 }
 
 /* Takes the traces of all groups from the source's face to the receiver's. */

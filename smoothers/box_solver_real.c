@@ -10,10 +10,12 @@ typedef struct relaxation {
     bool x_is_zero;
 } relaxation;
 
-/* Goes through the modes of one group with lambda, the sum of their eigenvalues along the axes and
- * `shift`. Stores lambda if r is NULL, and else sets or adds r / lambda. */
+typedef enum mode_action { STORE_EIGENVALUE, SET_QUOTIENT, ADD_QUOTIENT } mode_action;
+
+/* Goes through the modes of one group. Their eigenvalue is the sum of those along the axes and
+ * `shift`, and the quotient is that of r and it. */
 SWI_KERNEL void scale_modes(int n, int dim, const vreal *const eigenvalues[3], vreal shift,
-                            real factor, const vreal *r, bool add, vreal *result)
+                            real factor, const vreal *r, mode_action action, vreal *result)
 {
     for (int k = 0; k < (dim == 3 ? n : 1); k++)
         for (int j = 0; j < n; j++) {
@@ -23,9 +25,9 @@ SWI_KERNEL void scale_modes(int n, int dim, const vreal *const eigenvalues[3], v
             SWI_UNROLL
             for (int i = 0; i < n; i++) {
                 const vreal lambda = across + eigenvalues[0][i];
-                if (!r)
+                if (action == STORE_EIGENVALUE)
                     result[at + i] = lambda;
-                else if (add)
+                else if (action == ADD_QUOTIENT)
                     result[at + i] += factor * (r[at + i] / lambda);
                 else
                     result[at + i] = factor * (r[at + i] / lambda);
@@ -50,15 +52,15 @@ static void solve_modes(const swi_box_solver *solver, int batch, real factor, co
             eigenvalues[axis] = (const vreal *)solver->eigenvalues +
                                 ((size_t)records->line_record[axis] * groups + g) * n;
 #define STORE(n)                                                                                   \
-    scale_modes(n, dim, eigenvalues, (vreal){0}, 1, NULL, false, (vreal *)solver->shifts + g * size)
+    scale_modes(n, dim, eigenvalues, (vreal){0}, 1, r, STORE_EIGENVALUE,                           \
+                (vreal *)solver->shifts + g * size)
 #define DIVIDE(n)                                                                                  \
-    scale_modes(n, dim, eigenvalues, reaction[g * groups + g], factor, r + g * size, add,          \
-                result + g * size)
-        if (coupled) {
-            SWI_SPECIALIZE(n, STORE)
-        } else {
-            SWI_SPECIALIZE(n, DIVIDE)
-        }
+    scale_modes(n, dim, eigenvalues, reaction[g * groups + g], factor, r + g * size,               \
+                add ? ADD_QUOTIENT : SET_QUOTIENT, result + g * size)
+        if (coupled)
+            SWI_SPECIALIZE(n, STORE);
+        else
+            SWI_SPECIALIZE(n, DIVIDE);
     }
     if (!coupled)
         return;

@@ -73,7 +73,7 @@ static void invert(const swi_mapped_solver *solver, int batch, void *residual)
     vreal *z = mapped->work.values;
     swi_mapped_to_nodes(mapped, mapped->dim, mapped->groups, residual, residual);
 #define SOLVE(size) solve_at_nodes(size, solver, batch, residual, z)
-    SWI_SPECIALIZE(((const exact_inverse *)solver->inverse)->size, SOLVE)
+    SWI_SPECIALIZE(((const exact_inverse *)solver->inverse)->size, SOLVE);
     swi_mapped_to_modes(mapped, mapped->dim, mapped->groups, z, residual);
 }
 

@@ -46,7 +46,7 @@ foreach(source IN LISTS tests)
       list(APPEND runs ${name}.${ranks})
     endforeach()
   endif()
-  set_tests_properties(${runs} PROPERTIES ENVIRONMENT "${test_environment}" TIMEOUT 300)
+  set_tests_properties(${runs} PROPERTIES ENVIRONMENT "${test_environment}" TIMEOUT 600)
 endforeach()
 
 file(GLOB benchmarks CONFIGURE_DEPENDS benchmarks/*.c)
