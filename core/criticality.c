@@ -4,12 +4,9 @@
  * of conjugate gradients.
  *
  * Residuals are made orthogonal to A V and not to V. The Ritz values are then those of F A^-1, and
- * stay bounded where strong scattering makes V^T A V singular.
- *
- * The modes of a large core lie so close that even the exact inverse of A needs some fifty steps.
- * So once k is roughly known, the preconditioner is rebuilt for A - F / k' with k' a little above
- * it: Wielandt's shift, at no risk to the answer since it is only in the preconditioner. */
+ * stay bounded where strong scattering makes V^T A V singular. */
 #include "core/ritz.h"
+#include "core/shifts.h"
 #include "core/solver.h"
 
 #include <float.h>
@@ -21,19 +18,10 @@ enum { DEFAULT_SEARCH = 6, SMALLEST_SEARCH = 3 };
 static const double NEARLY_EXACT = 1e-10;
 enum { PATIENCE = 12 };
 
-/* The shift waits for this residual, and k' exceeds k by it and by the margin, which keeps the
- * coarse levels subcritical too. */
-static const double SHIFT_BELOW = 0.05, SHIFT_MARGIN = 0.025;
-
-/* A shift is tried after a step that gains less than the first factor, and is given up if so many
- * steps in a row gain less than the second. */
-static const double SLOW_STEP = 0.4, TRIAL_GAIN = 0.2;
-enum { TRIAL_STEPS = 6 };
-
 /* A weak preconditioner gives directions so rough that the search cannot use them. If the residual
- * is still above SHIFT_BELOW after so many steps, each direction comes from a rough solve. */
+ * is still above ROUGH_MODE after so many steps, each direction comes from a rough solve. */
 enum { WEAK_AFTER = 10 };
-static const double ROUGH_SOLVE = 1e-2;
+static const double ROUGH_MODE = 0.05, ROUGH_SOLVE = 1e-2;
 
 typedef struct davidson {
     sw_solver *solver;
@@ -41,10 +29,7 @@ typedef struct davidson {
     int capacity, iterations;
     sw_vector *v[SWI_MAX_SEARCH], *av[SWI_MAX_SEARCH], *fv[SWI_MAX_SEARCH];
     swi_ritz ritz;
-    bool may_shift;
-    sw_operator *shifted; /* the preconditioner in use, or NULL for the solver's */
-    int trial_end;        /* the iteration by which the residual must be below `trial_target` */
-    double trial_target;
+    swi_shifts shifts;
     sw_solver *inner; /* for those rough solves, or NULL */
 } davidson;
 
@@ -133,36 +118,6 @@ static sw_status begin(davidson *d, const sw_vector *x, double *residual)
     return form_residual(d, residual);
 }
 
-/* Collective. A shifted operator whose coarse level is singular just goes without. */
-static sw_status start_shift(davidson *d, double residual)
-{
-    sw_operator *a = d->solver->a, *plain = d->solver->preconditioner;
-    SW_AUTO sw_operator *shifted_a = NULL;
-    const double k = d->ritz.k * (1 + SHIFT_MARGIN + residual);
-    SW_TRY(sw_context_agree(d->solver->context, a->problem_methods->shift(a, k, &shifted_a)));
-    const sw_status status = shifted_a ? plain->rebuild(plain, shifted_a, &d->shifted) : SW_OK;
-    d->solver->clock = swi_now();
-    return status == SW_ERROR_NUMERICAL ? SW_OK : status;
-}
-
-/* Collective. Starts or ends the shift after a step from one residual to the next. */
-static sw_status review_shift(davidson *d, int iteration, double before, double residual)
-{
-    const bool slow =
-        residual > SLOW_STEP * before && residual > 100 * d->solver->options.tolerance;
-    if (d->may_shift && slow && residual < SHIFT_BELOW && d->ritz.k > 0) {
-        d->may_shift = false;
-        SW_TRY(start_shift(d, residual));
-    } else if (iteration < d->trial_end) {
-        return SW_OK;
-    } else if (residual > d->trial_target) {
-        sw_release_at(&d->shifted);
-    }
-    d->trial_end = iteration + TRIAL_STEPS;
-    d->trial_target = TRIAL_GAIN * residual;
-    return SW_OK;
-}
-
 /* Collective. */
 static sw_status strengthen(davidson *d)
 {
@@ -175,8 +130,9 @@ static sw_status strengthen(davidson *d)
 /* Collective. */
 static sw_status precondition(davidson *d, const sw_vector *r, sw_vector *direction)
 {
-    if (d->shifted)
-        return swi_solver_apply(d->solver, "preconditioner", d->shifted, r, direction);
+    sw_operator *shifted = d->shifts.preconditioners[d->shifts.in_use];
+    if (shifted)
+        return swi_solver_apply(d->solver, "preconditioner", shifted, r, direction);
     if (!d->inner)
         return swi_solver_precondition(d->solver, r, direction);
     sw_vector_zero(direction);
@@ -200,9 +156,9 @@ static sw_status search(davidson *d, double residual, double target, sw_vector *
         SW_TRY(form_residual(d, &residual));
         if (!swi_round_continues(d->solver, &round, residual) || !useful)
             break;
-        if (round.iterations >= WEAK_AFTER && residual > SHIFT_BELOW)
+        if (round.iterations >= WEAK_AFTER && residual > ROUGH_MODE)
             SW_TRY(strengthen(d));
-        SW_TRY(review_shift(d, round.iterations, before, residual));
+        SW_TRY(swi_shifts_review(&d->shifts, d->solver, ritz->k, before, residual));
         idle = residual < best || best > NEARLY_EXACT ? 0 : idle + 1;
         best = fmin(best, residual);
     }
@@ -285,10 +241,8 @@ static sw_status solve(sw_solver *solver, sw_operator *fission, sw_vector *x, do
     d->solver = solver;
     d->fission = fission;
     d->capacity = SWI_MIN(SWI_MAX(restart, SMALLEST_SEARCH), SWI_MAX_SEARCH);
-    d->may_shift = solver->preconditioner && solver->preconditioner->rebuild &&
-                   solver->a->problem_methods && solver->a->problem_methods->shift;
     const sw_status status = find_mode(d, x, report);
-    sw_release(d->shifted);
+    swi_shifts_clear(&d->shifts);
     sw_release(d->inner);
     *k = d->ritz.k;
     return status;

@@ -12,13 +12,13 @@ static const double *entries(const sw_vector *x)
     return x->data;
 }
 
-/* `result` gets the entries from `first` to `end`. */
 /* The hardware loses track of streams that are taken in turn. */
 static inline void prefetch_next_piece(const vreal *now)
 {
     __builtin_prefetch((const double *)now + PIECE, 0, 2);
 }
 
+/* `result` gets the entries from `first` to `end`. */
 static void combine_piece(const swi_combination *c, size_t first, size_t end, double *result)
 {
     for (; first + STRIP <= end; first += STRIP, result += STRIP) {

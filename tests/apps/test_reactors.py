@@ -1,5 +1,6 @@
 """The shipped reactor cases against converged continuous-element solutions of the same data."""
 
+import math
 import unittest
 
 from program import CASES, ProgramTest
@@ -71,6 +72,29 @@ class Reactors(ProgramTest):
         ]:
             with self.subTest(name, settings=settings):
                 self.assertAlmostEqual(self.solve(CASES / name, settings)["k"], k, delta=1e-7)
+
+    def test_bare_cores_whose_modes_nearly_coincide(self):
+        fuel = {
+            "D": [1.5, 0.4],
+            "absorption": [0.01, 0.08],
+            "scatter": [[0, 0.02], [0, 0]],
+            "nu_fission": [0, 0.135],
+            "chi": [1, 0],
+        }
+        case = {
+            "problem": "criticality",
+            "groups": 2,
+            "mesh": {"box": {"size": [1, 1]}, "refine": 3},
+            "materials": {"1": fuel},
+            "boundary": {"default": "zero_flux"},
+        }
+        sides = [1e3, 3e3, 1e4]
+        points = self.sweep(case, {"mesh.box.size": [[side, 1.3 * side] for side in sides]})
+        for side, results in zip(sides, points, strict=True):
+            buckling = (math.pi / side) ** 2 * (1 + 1 / 1.3**2)
+            k = 0.135 * 0.02 / ((0.03 + 1.5 * buckling) * (0.08 + 0.4 * buckling))
+            self.assertAlmostEqual(results["k"], k, delta=2e-8)
+            self.assertLessEqual(results["iterations"], 35)
 
 
 if __name__ == "__main__":
