@@ -252,6 +252,42 @@ class Fronts(ProgramTest):
             self.assertLessEqual(result["steps"] + result["rejected_steps"], most_steps)
             self.assertLess(result["balance"], 1e-7)
 
+    def test_a_hot_wall_beside_a_vacuum_on_a_coarse_mesh(self):
+        # Radiation that crosses the corner cell pumps energy from its cold nodes to its warm ones.
+        case = """
+            problem: radiation
+            mesh: {box: {size: [1, 0.25], cells: [4, 1]}}
+            materials:
+              1: {opacity: 100 / T^1.5, energy: 0.5 * T}
+            boundary: {x_min: {temperature: 1}, default: {incoming: 0}}
+            time: {end: 20, step: 1}
+            output: {probes: [[0, 0.125]]}
+            """
+        fine = self.solve(case, {"mesh.refine": 3})
+        self.assertNotIn("warnings", fine)
+        self.assertAlmostEqual(fine["probes"][0]["T"], 1, delta=0.02)
+        coarse = self.solve(case, {"discretization.degree": 1})
+        self.assertLess(coarse["balance"], 1e-7)
+        self.assertLess(coarse["probes"][0]["T"], 2)
+        self.assertIn("does not resolve", coarse["warnings"][0])
+
+    def test_a_flicker_of_d_does_not_hold_back_the_steps(self):
+        case = """
+            problem: radiation
+            light_speed: 30
+            radiation_constant: 0.025
+            mesh:
+              lattice: {dx: [0.1], dy: [0.1, 0.1], maps: {wall: [[1], [2]]}}
+              refine: 2
+            materials:
+              1: {opacity: 1.67 / T^3, energy: 0.088 * T, initial_T: 0.07, initial: equilibrium}
+              2: {opacity: 10, energy: 0.0074 * T, initial_T: 0.07}
+            boundary: {x_min: {temperature: 0.7}, default: reflective}
+            time: {end: 0.005, tolerance: 3e-3}
+            """
+        result = self.solve(case)
+        self.assertLess(result["steps"] + result["rejected_steps"], 200)
+
     def test_a_flux_limiter_keeps_radiation_behind_the_light_cone(self):
         case = """
             problem: radiation

@@ -1,5 +1,6 @@
 /* `problem: radiation`: the loop over time. */
 #include "output/progress.h"
+#include "radiation/debts.h"
 #include "radiation/indicator.h"
 #include "radiation/interrupt.h"
 #include "radiation/remesh.h"
@@ -14,6 +15,9 @@ static const double TABLE_SECONDS = 2;
 /* Arrays the size of u that a run holds besides those of a linear solve. */
 static const double NODAL_ARRAYS = 32;
 
+/* With debts above this share, temperatures near the front are not to be trusted. */
+static const double WORRYING_DEBTS = 0.05;
+
 typedef struct simulation {
     const radiation_model *model;
     progress *meter;
@@ -21,6 +25,7 @@ typedef struct simulation {
     journal log;
     state *s;
     int next_output;
+    double debts, debts_time;         /* their largest share in any output */
     double earlier_steps;             /* taken before a restart */
     double started, saved, tabulated; /* by the clock of rank 0 */
 } simulation;
@@ -148,6 +153,17 @@ static sw_status remesh(simulation *run)
     return status;
 }
 
+static sw_status watch_debts(simulation *run)
+{
+    double share = 0;
+    SW_TRY(debts_measure(run->s, run->log.now.time, &share));
+    if (share > run->debts) {
+        run->debts = share;
+        run->debts_time = run->log.now.time;
+    }
+    return SW_OK;
+}
+
 static sw_status write_due_output(simulation *run)
 {
     const time_settings *time = &run->model->time;
@@ -155,6 +171,7 @@ static sw_status write_due_output(simulation *run)
         return SW_OK;
     run->next_output++;
     SW_TRY(snapshot_take(&run->log, run->s));
+    SW_TRY(watch_debts(run));
     const double clock = read_clock(run);
     if (clock - run->tabulated < TABLE_SECONDS)
         return SW_OK;
@@ -242,6 +259,13 @@ static sw_status conclude(simulation *run)
         SW_TRY(snapshot_write_vtu(run->s, run->log.now.time, model->c->output.vtu));
     SW_TRY(snapshot_fields(run->s, &out->u, &out->temperature));
     SW_TRY(report_error_norm(run));
+    SW_TRY(watch_debts(run));
+    if (run->debts > WORRYING_DEBTS)
+        results_warn(
+            out,
+            "the mesh does not resolve the heated layer: at t = %g undershoots are %.0f%% of "
+            "the matter energy; refine it or use `adapt`",
+            run->debts_time, 100 * run->debts);
     journal_report(&run->log, run->s, out);
     const sw_operator *jacobian = newton_system(run->s->solver)->jacobian;
     out->kernel = arena_format(out->memory, "%s", jacobian ? sw_operator_kernel(jacobian) : "none");

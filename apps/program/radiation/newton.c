@@ -9,9 +9,10 @@
 #include <string.h>
 
 /* Where T spans decades within a cell, the lagged terms can flicker and hold the iteration in a
- * cycle. From RATCHET_ITERATION on, the floor of front.h may only rise. From FREEZE_ITERATION on, D
- * stays as it is once the changes are so small that no front is on its way. */
-enum { RATCHET_ITERATION = 6, FREEZE_ITERATION = 12, MAX_ITERATIONS = 30 };
+ * cycle. From RATCHET_ITERATION on, the floor of front.h may only rise. From OPACITY_ITERATION on
+ * the opacity has it too, but only if the nodes are to blame: it is a jolt for the step control.
+ * From FREEZE_ITERATION on, D stays as it is once no front is on its way. */
+enum { RATCHET_ITERATION = 3, OPACITY_ITERATION = 6, FREEZE_ITERATION = 12, MAX_ITERATIONS = 30 };
 static const double FLICKER = 1e-2;
 
 /* Coupling so much stronger than time and diffusion terms is equilibrium for every purpose;
@@ -143,20 +144,21 @@ static bool has_lagged_terms(const radiation_model *model)
            model->limiter != LIMITER_NONE;
 }
 
-/* Collective. The opacity has no floor before the ratchet, as it seldom needs one. */
-static sw_status update_floors(newton *solver, stage *s, bool ratchet)
+/* Collective. */
+static sw_status update_floors(newton *solver, stage *s, bool ratchet, bool with_opacity)
 {
+    SCRATCH(memory);
     const grid *g = solver->g;
-    const unsigned variables =
-        g->model->diffusion_variables | (ratchet ? g->model->opacity_variables : 0);
-    if (!(variables & USES_T))
+    if (!with_opacity && !(g->model->diffusion_variables & USES_T))
         return SW_OK;
-    SW_TRY(front_floor(g, s->time, s->value, s->temperature, solver->diffusion_floor));
-    if (!ratchet)
-        return SW_OK;
+    double *least = ARENA_NEW(&memory, double, g->scalar_size);
+    SW_TRY(front_floor(g, s->time, s->value, s->temperature, least));
     for (size_t i = 0; i < g->scalar_size; i++)
-        solver->opacity_floor[i] = solver->diffusion_floor[i] =
-            fmax(solver->opacity_floor[i], solver->diffusion_floor[i]);
+        solver->diffusion_floor[i] =
+            ratchet ? fmax(solver->diffusion_floor[i], least[i]) : least[i];
+    if (!with_opacity)
+        return SW_OK;
+    memcpy(solver->opacity_floor, solver->diffusion_floor, g->scalar_size * sizeof *least);
     return settle(solver, s);
 }
 
@@ -257,6 +259,7 @@ sw_status newton_solve(newton *solver, stage *s)
     const grid *g = solver->g;
     const double solver_tolerance = fmax(g->model->c->solver.options.tolerance, TIGHTEST_TOLERANCE);
     double tolerance = s->tolerance, last_change = 0;
+    bool floor_opacity = false;
     g->model->c->coefficients.time = s->time;
     memset(solver->opacity_floor, 0, g->scalar_size * sizeof *solver->opacity_floor);
     SW_TRY(settle(solver, s));
@@ -264,7 +267,7 @@ sw_status newton_solve(newton *solver, stage *s)
         SW_TRY(interrupt_check(g->context));
         const bool frozen = iteration >= FREEZE_ITERATION && last_change < FLICKER;
         if (!frozen)
-            SW_TRY(update_floors(solver, s, iteration >= RATCHET_ITERATION));
+            SW_TRY(update_floors(solver, s, iteration >= RATCHET_ITERATION, floor_opacity));
         SW_TRY(linearize(solver, s, iteration == 0 ? USES_TIME | USES_T : frozen ? 0 : USES_T));
         SW_TRY(correct(solver, s));
         solver->counts->iterations++;
@@ -277,6 +280,8 @@ sw_status newton_solve(newton *solver, stage *s)
         /* What the linear model missed at the nodes, and what the lagged terms have yet to add. */
         const double change = relative_size(changes, scales);
         double error = relative_size(defects, scales);
+        floor_opacity |= iteration + 1 >= OPACITY_ITERATION && error > FLICKER * change &&
+                         g->model->opacity_variables & USES_T;
         if (has_lagged_terms(g->model) || solver->residual > solver_tolerance)
             error = fmax(error, 2 * change < last_change ? change * change / (last_change - change)
                                                          : change);

@@ -1,5 +1,7 @@
 #include "radiation/remesh.h"
 
+#include "radiation/debts.h"
+
 #include <math.h>
 
 enum {
@@ -162,5 +164,6 @@ sw_status remesh_transfer(const state *from, double time, state *to)
         SW_TRY(sw_vector_project(source, target));
         state_import(to, field, target);
     }
-    return state_find_temperature(to, time);
+    SW_TRY(state_find_temperature(to, time));
+    return debts_repay(to, time);
 }

@@ -1,5 +1,6 @@
 #include "radiation/stepper.h"
 
+#include "radiation/debts.h"
 #include "radiation/interrupt.h"
 
 #include <float.h>
@@ -194,6 +195,7 @@ static sw_status accept(state *s, timeline *now, const attempt *a)
     now->turnover += fabs(a->inflow) + fabs(a->sourced);
     for (int part = 0; part < N_PARTS; part++)
         now->peak_norms[part] = fmax(now->peak_norms[part], a->norms[part]);
+    SW_TRY(debts_repay(s, now->time));
     return project(s, now->time);
 }
 
