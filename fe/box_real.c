@@ -2,34 +2,42 @@
 #include "fe/box.h"
 #include "fe/trace_kernels.h"
 
+/* What the face terms of one axis and group are made from. */
+typedef struct axis_sources {
+    const vreal *record, *u;
+    swi_moved_cells neighbors[2]; /* on either side, unless their traces are in `terms` */
+    const vreal *ahead, *cold;    /* half a block and a whole one to prefetch */
+} axis_sources;
+
 /* The face terms of one axis are [parity][value or slope][n^(dim-1)]: what multiplies the end value
  * and the end slope of the even modes along each line, and then those of the odd ones. */
-SWI_KERNEL void face_terms(int dim, int n, int axis, bool regular, const swi_trace_plan *plan,
-                           const vreal *restrict record, const vreal *restrict u,
-                           const vreal *ahead, vreal *restrict terms)
+SWI_KERNEL void face_terms(int dim, int n, int axis, bool direct, bool regular, const real *ends,
+                           axis_sources in, vreal *restrict terms)
 {
     const int size = swi_power(n, dim), m = size / n, stride = swi_power(n, axis);
-    const real *ends = swi_mode_ends(plan, 1);
     for (int outer = 0; outer < size; outer += n * stride)
         for (int line = outer; line < outer + stride; line++, terms++) {
             vreal value[2] = {0}, slope[2] = {0}; /* the cell's own traces, by parity */
             if (!regular) {
                 SWI_UNROLL
                 for (int i = 0; i < n; i++) {
-                    value[i % 2] += ends[i] * u[line + i * stride];
-                    slope[i % 2] += ends[SWI_MAX_N + i] * u[line + i * stride];
+                    value[i % 2] += ends[i] * in.u[line + i * stride];
+                    slope[i % 2] += ends[SWI_MAX_N + i] * in.u[line + i * stride];
                 }
             }
-            ahead = swi_prefetch_for_line(n, ahead);
+            in.ahead = swi_prefetch_for_line(n, in.ahead);
+            if (direct && in.cold)
+                in.cold = swi_prefetch_for_line(2 * n, in.cold);
             vreal on_value[2], on_slope[2];
             SWI_UNROLL
             for (int side = 0; side < 2; side++) {
-                const vreal *c = record + 1 + side * SWI_BOX_SIDE_SIZE;
-                const vreal outer_value = terms[2 * side * m],
-                            outer_slope = terms[(2 * side + 1) * m];
+                const vreal *c = in.record + 1 + side * SWI_BOX_SIDE_SIZE;
+                const swi_end other =
+                    direct ? swi_line_traces(n, side, ends, &in.neighbors[side], line, stride)
+                           : (swi_end){terms[2 * side * m], terms[(2 * side + 1) * m]};
                 on_value[side] =
-                    c[SWI_BOX_NEIGHBOR_FLUX] * outer_slope - c[SWI_BOX_PENALTY] * outer_value;
-                on_slope[side] = c[SWI_BOX_FLUX] * outer_value;
+                    c[SWI_BOX_NEIGHBOR_FLUX] * other.slope - c[SWI_BOX_PENALTY] * other.value;
+                on_slope[side] = c[SWI_BOX_FLUX] * other.value;
                 if (regular)
                     continue;
                 const vreal own_value = side ? value[0] + value[1] : value[0] - value[1];
@@ -45,7 +53,8 @@ SWI_KERNEL void face_terms(int dim, int n, int axis, bool regular, const swi_tra
         }
 }
 
-/* Leaves the face terms in the workspace, and returns the scale of the axis. */
+/* Leaves the face terms in the workspace, and returns the scale of the axis. Where one move brings
+ * all neighbours of each side, as it does inside a uniform mesh, their traces stay in registers. */
 SWI_KERNEL vreal prepare_axis(int dim, int n, int axis, const swi_box_operator *box,
                               const swi_batch_job *job, int group)
 {
@@ -54,18 +63,30 @@ SWI_KERNEL vreal prepare_axis(int dim, int n, int axis, const swi_box_operator *
     const swi_trace_plan *plan = box->plan;
     const int size = swi_power(n, dim), m = size / n,
               number = box->batches[batch].line_record[axis];
-    const vreal *record = (const vreal *)box->line_values +
-                          ((size_t)number * plan->groups + group) * SWI_BOX_LINE_SIZE;
-    const vreal *u = x + ((size_t)batch * plan->groups + group) * size;
+    axis_sources in = {.record = (const vreal *)box->line_values +
+                                 ((size_t)number * plan->groups + group) * SWI_BOX_LINE_SIZE,
+                       .u = x + ((size_t)batch * plan->groups + group) * size,
+                       .ahead =
+                           swi_half_to_prefetch(job->upcoming[axis / 2], size, group, axis % 2)};
     vreal *terms = (vreal *)box->workspace + axis * 4 * m;
-    for (int side = 0; side < 2; side++)
-        swi_neighbor_traces(dim, n, axis, side, plan, x, batch, group, terms + side * 2 * m);
-    const vreal *ahead = swi_half_to_prefetch(job->upcoming[axis / 2], size, group, axis % 2);
+    const real *ends = swi_mode_ends(plan, 1);
+    const swi_move *lower = swi_only_move(plan, batch, 2 * axis),
+                   *upper = swi_only_move(plan, batch, 2 * axis + 1);
+    if (!lower || !upper) {
+        for (int side = 0; side < 2; side++)
+            swi_neighbor_traces(dim, n, axis, side, plan, x, batch, group, terms + side * 2 * m);
+        face_terms(dim, n, axis, false, false, ends, in, terms);
+        return in.record[0];
+    }
+    const vreal *cold = (const vreal *)plan->cold[axis] + group * size;
+    in.cold = cold == in.u ? NULL : cold;
+    in.neighbors[0] = swi_pick_cells(size, plan, lower, x, group);
+    in.neighbors[1] = swi_pick_cells(size, plan, upper, x, group);
     if (box->regular[number])
-        face_terms(dim, n, axis, true, plan, record, u, ahead, terms);
+        face_terms(dim, n, axis, true, true, ends, in, terms);
     else
-        face_terms(dim, n, axis, false, plan, record, u, ahead, terms);
-    return record[0];
+        face_terms(dim, n, axis, true, false, ends, in, terms);
+    return in.record[0];
 }
 
 SWI_KERNEL void apply_group(int dim, int n, const swi_box_operator *box, const swi_batch_job *job,

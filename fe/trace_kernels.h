@@ -28,30 +28,62 @@ SWI_KERNEL const vreal *swi_prefetch_for_line(int n, const vreal *ahead)
     return ahead + count;
 }
 
+/* One group of the cells that a move picks from a vector. */
+typedef struct swi_moved_cells {
+    const vreal *first, *second;
+    vindex from;
+} swi_moved_cells;
+
+SWI_KERNEL swi_moved_cells swi_pick_cells(int size, const swi_trace_plan *plan,
+                                          const swi_move *move, const vreal *x, int group)
+{
+    return (swi_moved_cells){x + ((size_t)move->batch[0] * plan->groups + group) * size,
+                             x + ((size_t)move->batch[1] * plan->groups + group) * size,
+                             swi_load_lanes(move->from)};
+}
+
+/* The move that brings all neighbours across a face from the vector, or NULL if there is none. */
+SWI_KERNEL const swi_move *swi_only_move(const swi_trace_plan *plan, int batch, int face)
+{
+    const int *start = plan->start + 2 * ((size_t)batch * 2 * plan->dim + face);
+    return start[1] == start[0] + 1 && start[2] == start[1] ? &plan->moves[start[0]] : NULL;
+}
+
+typedef struct swi_end {
+    vreal value, slope;
+} swi_end;
+
+/* Of one line of modes at the end that `ends` describes, or with `opposite` at the other. */
+SWI_KERNEL swi_end swi_line_traces(int n, bool opposite, const real *ends,
+                                   const swi_moved_cells *cells, int line, int stride)
+{
+    const vreal *first = cells->first + line, *second = cells->second + line;
+    vreal u = swi_permute_pair(*first, *second, cells->from);
+    swi_end end = {ends[0] * u, ends[SWI_MAX_N] * u};
+    SWI_UNROLL
+    for (int i = 1; i < n; i++) {
+        u = swi_permute_pair(first[i * stride], second[i * stride], cells->from);
+        u = opposite && i % 2 ? -u : u;
+        end.value += ends[i] * u;
+        end.slope += ends[SWI_MAX_N + i] * u;
+    }
+    return end;
+}
+
 /* Sets or adds to `traces` those on face 2 * axis + side of the cells that a move picks from x. */
 SWI_KERNEL void swi_move_traces(int dim, int n, int axis, int side, const swi_trace_plan *plan,
                                 const swi_move *move, const vreal *x, int group, bool add,
                                 const vreal *ahead, vreal *restrict traces)
 {
     const int size = swi_power(n, dim), face_size = size / n, stride = swi_power(n, axis);
-    const vreal *first = x + ((size_t)move->batch[0] * plan->groups + group) * size;
-    const vreal *second = x + ((size_t)move->batch[1] * plan->groups + group) * size;
-    const vindex from = swi_load_lanes(move->from);
+    const swi_moved_cells cells = swi_pick_cells(size, plan, move, x, group);
     const real *ends = swi_mode_ends(plan, side);
     for (int outer = 0; outer < size; outer += n * stride)
         for (int line = outer; line < outer + stride; line++, traces++) {
-            vreal value = add ? traces[0] : (vreal){0},
-                  slope = add ? traces[face_size] : (vreal){0};
-            SWI_UNROLL
-            for (int i = 0; i < n; i++) {
-                const vreal u =
-                    swi_permute_pair(first[line + i * stride], second[line + i * stride], from);
-                value += ends[i] * u;
-                slope += ends[SWI_MAX_N + i] * u;
-            }
+            const swi_end end = swi_line_traces(n, false, ends, &cells, line, stride);
             ahead = swi_prefetch_for_line(n, ahead);
-            traces[0] = value;
-            traces[face_size] = slope;
+            traces[0] = add ? traces[0] + end.value : end.value;
+            traces[face_size] = add ? traces[face_size] + end.slope : end.slope;
         }
 }
 

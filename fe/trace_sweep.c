@@ -51,7 +51,7 @@ static int start_exchange(swi_trace_plan *plan, int color, const sw_vector *x)
 /* Neighbours lie all over the vector, where no hardware prefetcher looks. */
 static void find_cold_batches(swi_trace_plan *plan, const sw_vector *x, int batch, int upcoming)
 {
-    enum { CACHE_BYTES = 256 << 10, NEW_BATCHES_A_STEP = 4 };
+    enum { CACHE_BYTES = 512 << 10, NEW_BATCHES_A_STEP = 4 };
     const size_t bytes = (size_t)x->layout->block_size * SWI_SIMD_BYTES;
     const int n_faces = 2 * plan->dim, *start = plan->start + 2 * (size_t)upcoming * n_faces;
     const unsigned now = ++plan->clock;
