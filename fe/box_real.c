@@ -26,7 +26,7 @@ SWI_KERNEL void face_terms(int dim, int n, int axis, bool direct, bool regular, 
                 }
             }
             in.ahead = swi_prefetch_for_line(n, in.ahead);
-            if (direct && in.cold)
+            if (direct)
                 in.cold = swi_prefetch_for_line(2 * n, in.cold);
             vreal on_value[2], on_slope[2];
             SWI_UNROLL
@@ -74,7 +74,9 @@ SWI_KERNEL vreal prepare_axis(int dim, int n, int axis, const swi_box_operator *
                    *upper = swi_only_move(plan, batch, 2 * axis + 1);
     if (!lower || !upper) {
         for (int side = 0; side < 2; side++)
-            swi_neighbor_traces(dim, n, axis, side, plan, x, batch, group, terms + side * 2 * m);
+            swi_neighbor_traces(dim, n, axis, side, plan, x, batch, group,
+                                swi_half_to_prefetch(plan->cold[axis], size, group, side),
+                                terms + side * 2 * m);
         face_terms(dim, n, axis, false, false, ends, in, terms);
         return in.record[0];
     }

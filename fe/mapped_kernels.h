@@ -72,8 +72,9 @@ void swi_mapped_cell_fluxes(const swi_mapped_operator *mapped, int batch);
 /* Adds the reaction of work.values to `result`. Needs work.measure. */
 void swi_mapped_add_reaction(const swi_mapped_operator *mapped, int batch, vreal *result);
 
-/* Turns `own` and the own half of work.tangential into the terms of one face part. */
+/* Turns `own` and the own half of work.tangential into the terms of one face part. Meanwhile
+ * prefetches a batch from `ahead`, unless that is NULL. */
 void swi_mapped_face_fluxes(const swi_mapped_operator *mapped, int record, vreal *own,
-                            const vreal *other);
+                            const vreal *other, const vreal *ahead);
 
 #endif

@@ -218,7 +218,7 @@ void swi_mapped_fetch_traces(const swi_mapped_operator *mapped, int batch, int f
 {
     const int dim = mapped->dim, count = 2 * swi_power(mapped->n, dim - 1);
 #define FETCH_TRACES(n)                                                                            \
-    swi_neighbor_traces(dim, n, face / 2, face % 2, mapped->geometry->plan, x, batch, g,           \
+    swi_neighbor_traces(dim, n, face / 2, face % 2, mapped->geometry->plan, x, batch, g, NULL,     \
                         traces + g * count)
     for (int g = 0; g < mapped->groups; g++)
         SWI_SPECIALIZE(mapped->n, FETCH_TRACES);

@@ -313,7 +313,8 @@ SWI_KERNEL face_weights weigh_face(int dim, const face_point *p, vector own, vec
 
 typedef struct face_fields {
     vreal *own, *tangential;
-    const vreal *other, *conductance, *robin;
+    const vreal *other, *conductance, *robin, *ahead;
+    int n;
     ptrdiff_t m, all, spacing; /* nodes of a face, those of all groups, points of the conductance */
 } face_fields;
 
@@ -322,6 +323,8 @@ SWI_KERNEL void face_flux(int dim, flux_kind kind, const face_fields *f, const f
                           const face_weights *unit, ptrdiff_t g, ptrdiff_t q)
 {
     const ptrdiff_t m = f->m, at = g * 2 * m + q;
+    if (f->ahead)
+        swi_prefetch(f->ahead, (g * m + q) * f->n, f->n);
     const int n_tangents = kind == ORTHOGONAL ? 0 : dim - 1;
     const vreal *conductance =
         f->conductance + g * (kind == TENSOR ? 2 * dim : 1) * f->spacing + (f->spacing > 1 ? q : 0);
@@ -345,7 +348,7 @@ SWI_KERNEL void face_flux(int dim, flux_kind kind, const face_fields *f, const f
 }
 
 SWI_KERNEL void face_fluxes(int dim, flux_kind kind, int groups, const swi_mapped_operator *mapped,
-                            int record, vreal *own, const vreal *other)
+                            int record, vreal *own, const vreal *other, const vreal *ahead)
 {
     const int n = mapped->n, m = swi_power(n, dim - 1);
     const int piece = mapped->geometry->parts[record].piece;
@@ -355,6 +358,8 @@ SWI_KERNEL void face_fluxes(int dim, flux_kind kind, int groups, const swi_mappe
                                 other,
                                 swi_point_values(&mapped->conductance, record, 0),
                                 robin < 0 ? NULL : swi_point_values(&mapped->robin, robin, 0),
+                                ahead,
+                                n,
                                 m,
                                 groups * m,
                                 mapped->conductance.points};
@@ -381,8 +386,9 @@ SWI_KERNEL void face_fluxes(int dim, flux_kind kind, int groups, const swi_mappe
 }
 
 void swi_mapped_face_fluxes(const swi_mapped_operator *mapped, int record, vreal *own,
-                            const vreal *other)
+                            const vreal *other, const vreal *ahead)
 {
-#define FACE_FLUXES(dim, kind, groups) face_fluxes(dim, kind, groups, mapped, record, own, other)
+#define FACE_FLUXES(dim, kind, groups)                                                             \
+    face_fluxes(dim, kind, groups, mapped, record, own, other, ahead)
     SPECIALIZE(FACE_FLUXES);
 }

@@ -28,7 +28,7 @@ static void map_piece(const swi_mapped_operator *mapped, int piece, bool back, v
 
 /* Replaces the own traces on one part of a face by its terms. */
 static void integrate_part(const swi_mapped_operator *mapped, int record, vreal *own,
-                           const vreal *other)
+                           const vreal *other, const vreal *ahead)
 {
     const int dim = mapped->dim - 1, m = swi_power(mapped->n, dim);
     vreal *tangential = mapped->work.tangential;
@@ -36,14 +36,27 @@ static void integrate_part(const swi_mapped_operator *mapped, int record, vreal 
         swi_mapped_gradient(mapped, dim, own, 2 * m, tangential);
         swi_mapped_gradient(mapped, dim, other, 2 * m, tangential + dim * mapped->groups * m);
     }
-    swi_mapped_face_fluxes(mapped, record, own, other);
+    swi_mapped_face_fluxes(mapped, record, own, other, ahead);
     if (mapped->oblique)
         swi_mapped_divergence(mapped, dim, tangential, own, 2 * m);
 }
 
-/* The pieces come before the whole face, whose terms overwrite the traces that they start from. */
-static void integrate_face(const swi_mapped_operator *mapped, int batch, int face, const vreal *x)
+/* The face fluxes are long on arithmetic, so each face brings in one batch that the next job needs.
+ */
+static const vreal *batch_to_prefetch(const swi_mapped_operator *mapped, const swi_batch_job *job,
+                                      int face)
 {
+    const int rest = face - mapped->dim;
+    if (rest < 0)
+        return (const vreal *)mapped->geometry->plan->cold[face];
+    return rest < (int)SWI_COUNT(job->upcoming) ? job->upcoming[rest] : NULL;
+}
+
+/* The pieces come before the whole face, whose terms overwrite the traces that they start from. */
+static void integrate_face(const swi_mapped_operator *mapped, int batch, int face,
+                           const swi_batch_job *job)
+{
+    const vreal *x = job ? job->x : NULL;
     const swi_mapped_geometry *geometry = mapped->geometry;
     const int dim = mapped->dim, n_traces = 2 * mapped->groups;
     const int all = n_traces * swi_power(mapped->n, dim - 1);
@@ -60,13 +73,13 @@ static void integrate_face(const swi_mapped_operator *mapped, int batch, int fac
             add_finer_traces(geometry->plan, geometry->parts[first_piece + piece], finer);
             swi_mapped_to_nodes(mapped, dim - 1, n_traces, finer, finer);
         }
-        integrate_part(mapped, first_piece + piece, pieces + piece * all, finer);
+        integrate_part(mapped, first_piece + piece, pieces + piece * all, finer, NULL);
     }
     if (x) {
         swi_mapped_fetch_traces(mapped, batch, face, x, other);
         swi_mapped_to_nodes(mapped, dim - 1, n_traces, other, other);
     }
-    integrate_part(mapped, whole, own, other);
+    integrate_part(mapped, whole, own, other, job ? batch_to_prefetch(mapped, job, face) : NULL);
     for (int piece = 0; piece < n_pieces; piece++)
         map_piece(mapped, piece, true, own, pieces + piece * all);
 }
@@ -94,8 +107,8 @@ static void prefetch_faces(const swi_mapped_operator *mapped, int batch, int axi
                  2 * (size_t)mapped->conductance.points);
 }
 
-/* From work.values to work.vectors. Neighbours come from x, unless that is NULL. */
-static void apply_at_nodes(const swi_mapped_operator *mapped, int batch, const vreal *x,
+/* From work.values to work.vectors. Neighbours come from the job, unless that is NULL. */
+static void apply_at_nodes(const swi_mapped_operator *mapped, int batch, const swi_batch_job *job,
                            bool with_reaction)
 {
     const int dim = mapped->dim, size = swi_power(mapped->n, dim);
@@ -106,10 +119,10 @@ static void apply_at_nodes(const swi_mapped_operator *mapped, int batch, const v
     for (int axis = 0; axis < dim; axis++) {
         prefetch_faces(mapped, batch, axis);
         swi_mapped_take_traces(mapped, axis);
-        if (!x)
+        if (!job)
             meet_self(mapped, batch, axis);
         for (int side = 0; side < 2; side++)
-            integrate_face(mapped, batch, 2 * axis + side, x);
+            integrate_face(mapped, batch, 2 * axis + side, job);
         swi_mapped_lift_traces(mapped, axis);
     }
     if (with_reaction && mapped->reaction.rows > 0)
@@ -132,7 +145,7 @@ void SWI_REAL(swi_mapped_batch)(const void *evaluator, const swi_batch_job *job)
     const size_t n_terms = (size_t)mapped->dim << mapped->dim;
     swi_prefetch(mapped->geometry->cell_terms, batch * n_terms, n_terms);
     swi_mapped_to_nodes(mapped, mapped->dim, mapped->groups, cells, mapped->work.values);
-    apply_at_nodes(mapped, batch, x, true);
+    apply_at_nodes(mapped, batch, job, true);
     swi_mapped_to_modes(mapped, mapped->dim, mapped->groups, product, b ? product : out);
     for (int i = 0; i < all && b; i++)
         out[i] = b[i] - product[i];

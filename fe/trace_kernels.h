@@ -12,7 +12,8 @@ SWI_KERNEL const real *swi_mode_ends(const swi_trace_plan *plan, int side)
 }
 
 /* A loop over the n^(dim-1) lines of a cell fetches one half of a group's block of a later batch,
- * a little with each line, so that memory stays busy while the arithmetic runs. */
+ * a little with each line, so that memory stays busy while the arithmetic runs. Where `ahead` is
+ * NULL there is nothing to fetch. */
 SWI_KERNEL const vreal *swi_half_to_prefetch(const void *batch, int size, int group, int half)
 {
     return (const vreal *)batch + group * size + half * (size / 2);
@@ -22,6 +23,8 @@ SWI_KERNEL const vreal *swi_prefetch_for_line(int n, const vreal *ahead)
 {
     enum { CACHE_LINE = 64, FOR_READING = 0, SECOND_LEVEL = 2 };
     const int count = (n + 1) / 2;
+    if (!ahead)
+        return NULL;
     SWI_UNROLL
     for (int byte = 0; byte < count * SWI_SIMD_BYTES; byte += CACHE_LINE)
         __builtin_prefetch((const char *)ahead + byte, FOR_READING, SECOND_LEVEL);
@@ -102,7 +105,8 @@ SWI_KERNEL void swi_add_link_traces(int count, const swi_trace_plan *plan, const
 /* One group's traces, [2][n^(dim-1)], of the neighbours across face 2 * axis + side of a batch;
  * zeros on the boundary. For use in the `work` of swi_traces_sweep(). */
 SWI_KERNEL void swi_neighbor_traces(int dim, int n, int axis, int side, const swi_trace_plan *plan,
-                                    const vreal *x, int batch, int group, vreal *restrict traces)
+                                    const vreal *x, int batch, int group, const vreal *ahead,
+                                    vreal *restrict traces)
 {
     const int count = 2 * swi_power(n, dim - 1);
     const int *start = plan->start + 2 * ((size_t)batch * 2 * dim + 2 * axis + side);
@@ -111,8 +115,7 @@ SWI_KERNEL void swi_neighbor_traces(int dim, int n, int axis, int side, const sw
         memset(traces, 0, count * sizeof *traces);
     for (; next < start[1]; next++)
         swi_move_traces(dim, n, axis, 1 - side, plan, &plan->moves[next], x, group, next > start[0],
-                        swi_half_to_prefetch(plan->cold[axis], swi_power(n, dim), group, side),
-                        traces);
+                        ahead, traces);
     for (; next < start[2]; next++)
         swi_add_link_traces(count, plan, &plan->moves[next], group, traces);
 }

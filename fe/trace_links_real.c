@@ -6,7 +6,7 @@ static void add_source(const swi_trace_plan *plan, const swi_move *move, const v
                        bool add, vreal *traces)
 {
 #define ADD_SOURCE(n)                                                                              \
-    swi_move_traces(plan->dim, n, move->tag / 2, move->tag % 2, plan, move, x, group, add, x,      \
+    swi_move_traces(plan->dim, n, move->tag / 2, move->tag % 2, plan, move, x, group, add, NULL,   \
                     traces)
     SWI_SPECIALIZE(plan->n, ADD_SOURCE);
 }

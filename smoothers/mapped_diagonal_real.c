@@ -119,7 +119,7 @@ static void add_face_part(builder *b, int record, int side)
     memset(work->tangential, 0, sizeof *own * groups * 2 * m * (b->mapped->dim - 1));
     for (int g = 0; g < groups; g++)
         fill_with_one(m, b->face_one, own + g * 2 * m);
-    swi_mapped_face_fluxes(b->mapped, record, own, work->other);
+    swi_mapped_face_fluxes(b->mapped, record, own, work->other, NULL);
     for (int g = 0; g < groups; g++, own += 2 * m) {
         b->means[g].penalty[side] += integral(m, b->face_one, own);
         b->means[g].flux[side] -= integral(m, b->face_one, own + m);

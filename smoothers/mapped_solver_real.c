@@ -12,13 +12,15 @@ typedef struct relaxation {
 
 static void relax_batch(void *data, int batch, int upcoming)
 {
-    (void)upcoming;
     const relaxation *job = data;
     const swi_mapped_solver *solver = job->solver;
     const size_t size = (size_t)solver->mapped->equation->space->layout.block_size;
     vreal *x = job->x + batch * size, *residual = solver->residual;
-    const swi_batch_job task = {
-        .batch = batch, .x = job->x, .b = job->b + batch * size, .result = residual};
+    const swi_batch_job task = {.batch = batch,
+                                .x = job->x,
+                                .b = job->b + batch * size,
+                                .result = residual,
+                                .upcoming = {job->b + upcoming * size, job->x + upcoming * size}};
     if (job->x_is_zero)
         memcpy(residual, job->b + batch * size, size * sizeof *residual);
     else
