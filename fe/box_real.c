@@ -75,13 +75,12 @@ SWI_KERNEL vreal prepare_axis(int dim, int n, int axis, const swi_box_operator *
     if (!lower || !upper) {
         for (int side = 0; side < 2; side++)
             swi_neighbor_traces(dim, n, axis, side, plan, x, batch, group,
-                                swi_half_to_prefetch(plan->cold[axis], size, group, side),
+                                swi_cold_batch(plan, axis, group * size + side * (size / 2)),
                                 terms + side * 2 * m);
         face_terms(dim, n, axis, false, false, ends, in, terms);
         return in.record[0];
     }
-    const vreal *cold = (const vreal *)plan->cold[axis] + group * size;
-    in.cold = cold == in.u ? NULL : cold;
+    in.cold = swi_cold_batch(plan, axis, group * size);
     in.neighbors[0] = swi_pick_cells(size, plan, lower, x, group);
     in.neighbors[1] = swi_pick_cells(size, plan, upper, x, group);
     if (box->regular[number])

@@ -47,9 +47,9 @@ static const vreal *batch_to_prefetch(const swi_mapped_operator *mapped, const s
                                       int face)
 {
     const int rest = face - mapped->dim;
-    if (rest < 0)
-        return (const vreal *)mapped->geometry->plan->cold[face];
-    return rest < (int)SWI_COUNT(job->upcoming) ? job->upcoming[rest] : NULL;
+    if (rest >= 0)
+        return rest < (int)SWI_COUNT(job->upcoming) ? job->upcoming[rest] : NULL;
+    return swi_cold_batch(mapped->geometry->plan, face, 0);
 }
 
 /* The pieces come before the whole face, whose terms overwrite the traces that they start from. */
@@ -114,10 +114,12 @@ static void apply_at_nodes(const swi_mapped_operator *mapped, int batch, const s
     const int dim = mapped->dim, size = swi_power(mapped->n, dim);
     vreal *vectors = mapped->work.vectors;
     swi_mapped_gradient(mapped, dim, mapped->work.values, size, vectors);
+    prefetch_faces(mapped, batch, 0);
     swi_mapped_cell_fluxes(mapped, batch);
     swi_mapped_divergence(mapped, dim, vectors, vectors, size);
     for (int axis = 0; axis < dim; axis++) {
-        prefetch_faces(mapped, batch, axis);
+        if (axis + 1 < dim)
+            prefetch_faces(mapped, batch, axis + 1);
         swi_mapped_take_traces(mapped, axis);
         if (!job)
             meet_self(mapped, batch, axis);

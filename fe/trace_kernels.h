@@ -19,6 +19,12 @@ SWI_KERNEL const vreal *swi_half_to_prefetch(const void *batch, int size, int gr
     return (const vreal *)batch + group * size + half * (size / 2);
 }
 
+/* From `offset` on, or NULL if the next batch needs no more than `number` that are cold. */
+SWI_KERNEL const vreal *swi_cold_batch(const swi_trace_plan *plan, int number, int offset)
+{
+    return number < plan->n_cold ? (const vreal *)plan->cold[number] + offset : NULL;
+}
+
 SWI_KERNEL const vreal *swi_prefetch_for_line(int n, const vreal *ahead)
 {
     enum { CACHE_LINE = 64, FOR_READING = 0, SECOND_LEVEL = 2 };

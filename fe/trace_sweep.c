@@ -49,7 +49,7 @@ static int start_exchange(swi_trace_plan *plan, int color, const sw_vector *x)
 }
 
 /* Neighbours lie all over the vector, where no hardware prefetcher looks. */
-static void find_cold_batches(swi_trace_plan *plan, const sw_vector *x, int batch, int upcoming)
+static void find_cold_batches(swi_trace_plan *plan, const sw_vector *x, int upcoming)
 {
     enum { CACHE_BYTES = 512 << 10, NEW_BATCHES_A_STEP = 4 };
     const size_t bytes = (size_t)x->layout->block_size * SWI_SIMD_BYTES;
@@ -65,8 +65,7 @@ static void find_cold_batches(swi_trace_plan *plan, const sw_vector *x, int batc
                 if (count < plan->dim && age > 1 && age * NEW_BATCHES_A_STEP * bytes > CACHE_BYTES)
                     plan->cold[count++] = (const char *)x->data + source * bytes;
             }
-    while (count < plan->dim)
-        plan->cold[count++] = (const char *)x->data + batch * bytes;
+    plan->n_cold = count;
 }
 
 /* x is NULL if the work reads no neighbours. */
@@ -77,7 +76,7 @@ static void work_on(swi_trace_plan *plan, const swi_batch_list *pass, int first,
         const int batch = pass->batches[i],
                   upcoming = pass->batches[SWI_MIN(i + 1, pass->count - 1)];
         if (x)
-            find_cold_batches(plan, x, batch, upcoming);
+            find_cold_batches(plan, x, upcoming);
         work(data, batch, upcoming);
     }
 }

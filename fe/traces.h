@@ -62,7 +62,8 @@ typedef struct swi_trace_plan {
     size_t link_batch_bytes;
     void *buffer; /* [link batches][groups][2][n^(dim-1)] SIMD values */
     /* During a sweep: batches of x that the next batch will read, and that are unlikely to be in
-     * the cache. Entries that are not needed point at the present batch. */
+     * the cache. */
+    int n_cold;
     const char *cold[3];
     unsigned clock, *last_read; /* [n_batches], counted in batches worked on */
     MPI_Request *requests;      /* [n_outgoing + n_incoming] */

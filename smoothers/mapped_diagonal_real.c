@@ -25,6 +25,8 @@ static void change_basis(const swi_mapped_solver *solver, int batch, bool back, 
     const int dim = solver->mapped->dim, n = solver->mapped->n;
     for (int axis = 0; axis < dim; axis++) {
         const size_t line = (size_t)batch * dim + axis;
+        if (!back && axis + 1 < dim && inverse->turned[line + 1])
+            swi_prefetch(inverse->bases, (line + 1) * n * n, (size_t)n * n);
         if (inverse->turned[line])
             swi_contract((swi_lane_matrix){inverse->bases + line * n * n, n, n, back},
                          solver->mapped->groups * swi_power(n, dim - 1 - axis), swi_power(n, axis),
