@@ -1,5 +1,7 @@
 #include "core/shifts.h"
 
+#include <math.h>
+
 /* The first shift waits for this residual, and for a step that gains less than SLOW_STEP. */
 static const double SHIFT_BELOW = 0.05, SLOW_STEP = 0.4;
 
@@ -11,6 +13,9 @@ static const double FIRST_MARGIN = 0.025, MARGIN_SHARE = 0.1;
  * PLAIN_GAIN until it has had one, and a trial that gains less than SLOW_TRIAL asks for more. */
 enum { TRIAL_STEPS = 6 };
 static const double PLAIN_GAIN = 0.2, SLOW_TRIAL = 0.03;
+
+/* No shift is built if so many steps like the last would finish the solve. */
+enum { STEPS_FOR_A_SET_UP = 6 };
 
 /* Collective. A shifted operator whose coarse level is singular just goes without. */
 static sw_status add_shift(swi_shifts *shifts, sw_solver *solver, double k, double margin)
@@ -34,7 +39,8 @@ static sw_status add_shift(swi_shifts *shifts, sw_solver *solver, double k, doub
 sw_status swi_shifts_review(swi_shifts *shifts, sw_solver *solver, double k, double before,
                             double residual)
 {
-    const bool may_add = !shifts->exhausted && k > 0 && residual > 100 * solver->options.tolerance;
+    const double outlook = residual * pow(residual / before, STEPS_FOR_A_SET_UP);
+    const bool may_add = !shifts->exhausted && k > 0 && outlook > solver->options.tolerance;
     if (shifts->count == 0) {
         shifts->gains[0] = PLAIN_GAIN;
         shifts->trial_start = residual;
