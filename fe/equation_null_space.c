@@ -6,6 +6,9 @@
 #include <math.h>
 #include <string.h>
 
+/* In a row of the reaction matrix, for each group. */
+static const double ROUNDING = 16 * DBL_EPSILON;
+
 /* Orthonormal vectors that every matrix seen so far annihilates. */
 typedef struct subspace {
     int groups, count;
@@ -16,14 +19,18 @@ typedef struct subspace {
     int work_size;
 } subspace;
 
+static bool part_leaks(const swi_equation *equation, int part, int group)
+{
+    const sw_boundary *boundary = equation->condition[part];
+    return boundary->condition == SW_CONDITION_DIRICHLET || boundary->alpha.function ||
+           boundary->alpha.values[group] != 0;
+}
+
 bool swi_equation_leaks(const swi_equation *equation, int group)
 {
-    for (int part = 0; part < equation->space->forest->mesh->n_boundaries; part++) {
-        const sw_boundary *boundary = equation->condition[part];
-        if (boundary->condition == SW_CONDITION_DIRICHLET || boundary->alpha.function ||
-            boundary->alpha.values[group] != 0)
+    for (int part = 0; part < equation->space->forest->mesh->n_boundaries; part++)
+        if (part_leaks(equation, part, group))
             return true;
-    }
     return false;
 }
 
@@ -90,7 +97,7 @@ static sw_status narrow_to_reactions(swi_equation *equation, subspace *s, double
 {
     const sw_forest *forest = equation->space->forest;
     const swi_quadrature *rule = &equation->space->nodes->rule;
-    const double tolerance = 16 * DBL_EPSILON * equation->groups;
+    const double tolerance = ROUNDING * equation->groups;
     if (!equation->variable_reaction) {
         for (int i = 0; i < equation->input.n_materials; i++)
             narrow(s, equation->material_constants[i].reaction, tolerance);
@@ -128,9 +135,55 @@ static sw_status intersect_ranks(const sw_context *context, subspace *s)
     return SW_OK;
 }
 
+static bool trees_leak(const swi_equation *equation, const int *first, const int *end, int group)
+{
+    const sw_mesh *mesh = equation->space->forest->mesh;
+    for (const int *tree = first; tree < end; tree++)
+        for (int face = 0; face < mesh->n_faces; face++) {
+            const int part = mesh->faces[(size_t)*tree * mesh->n_faces + face].boundary;
+            if (part >= 0 && part_leaks(equation, part, group))
+                return true;
+        }
+    return false;
+}
+
+/* Null vectors are constant over the whole mesh, so a piece with one of its own is refused. */
+static sw_status require_open_components(swi_equation *equation)
+{
+    SWI_SCRATCH(scratch);
+    const sw_mesh *mesh = equation->space->forest->mesh;
+    const int groups = equation->groups;
+    swi_components pieces;
+    SW_TRY(swi_mesh_find_components(mesh, &scratch, &pieces));
+    if (pieces.count == 1)
+        return SW_OK;
+    subspace s = {0};
+    SW_TRY(start_subspace(equation, &scratch, &s));
+    for (int piece = 0; piece < pieces.count; piece++) {
+        const int *first = pieces.trees + pieces.start[piece],
+                  *end = pieces.trees + pieces.start[piece + 1];
+        memset(s.basis, 0, sizeof *s.basis * s.count * groups);
+        s.count = 0;
+        for (int g = 0; g < groups; g++)
+            if (!trees_leak(equation, first, end, g))
+                s.basis[s.count++ * groups + g] = 1;
+        for (const int *tree = first; tree < end; tree++)
+            narrow(&s, equation->material_constants[mesh->material[*tree]].reaction,
+                   ROUNDING * groups);
+        const double *x = mesh->mappings[*first].terms[0];
+        SWI_REQUIRE(s.count == 0,
+                    "the mesh falls into %d pieces, and the one at (%g, %g, %g) has no leakage or "
+                    "absorption; add either, or solve that piece alone",
+                    pieces.count, x[0], x[1], x[2]);
+    }
+    return SW_OK;
+}
+
 sw_status swi_equation_find_null_vectors(swi_equation *equation)
 {
     SWI_SCRATCH(scratch);
+    if (!equation->nodal && !equation->variable_reaction)
+        SW_TRY(require_open_components(equation));
     const int groups = equation->groups;
     bool closed = false;
     for (int g = 0; g < groups; g++)

@@ -80,6 +80,7 @@ static const mistake mistakes[] = {
     {"[[0, 0.02], [0, 0]]", "[[0, -0.02], [0, 0]]", 16, "must not be negative"},
     {"[1, 0]", "[0.9, 0]", 18, "must sum to 1, but sums to 0.9"},
     {"    chi: [1, 0]\n", "", 13, "no 'chi'"},
+    {"[[0, 0.02], [0, 0]]", "[[0, 0], [0.02, 0]]", 12, "scatter is [from][to]"},
     {"[0, 0.135]", "0", 1, "needs fission"},
     {"chi: [1, 0]", "chi: [1, 0]\n    source: 1", 19, "has no source"},
     {"2 .", "\n        2 7", 11, "material '7' is not defined"},

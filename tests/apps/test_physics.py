@@ -80,6 +80,19 @@ class Conditions(ProgramTest):
             SLAB, "case.yaml:", "leakage", settings=settings | {"materials.1.source": 1}
         )
 
+    def test_each_piece_of_a_disconnected_mesh_needs_a_loss(self):
+        case = """
+            problem: source
+            mesh: {lattice: {dx: [1, 1, 1], dy: [1], maps: {apart: 1 . 2}}, refine: 1}
+            materials: {1: {D: 1, source: 1}, 2: {D: 1, source: 1}}
+            boundary: {x_min: zero_flux, default: reflective}
+            output: {probes: [[1, 0.5], [2.5, 0.5]]}
+            """
+        self.assert_refused(case, "case.yaml:", "2 pieces", "at (2, 0, 0)", ranks=2)
+        probes = self.solve(case, {"materials.2.absorption": 4})["probes"]
+        self.assertAlmostEqual(probes[0]["u"][0], 1 / 2, 7)
+        self.assertAlmostEqual(probes[1]["u"][0], 1 / 4, 7)
+
     def test_a_coefficient_that_turns_negative_on_one_rank(self):
         case = SLAB.replace("D: 2", 'D: "x > 0.9 && y > -2.1 ? -1 : 1"')
         self.assert_refused(

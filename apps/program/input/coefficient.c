@@ -41,10 +41,15 @@ sw_status read_coefficient(coefficient_context *context, node *item, int count, 
     return SW_OK;
 }
 
+bool coefficient_entry_is_zero(const coefficient *c, int index)
+{
+    return c->count == 0 || (!c->formulas[index].variables && c->formulas[index].value == 0);
+}
+
 bool coefficient_is_zero(const coefficient *c)
 {
     for (int i = 0; i < c->count; i++)
-        if (c->formulas[i].variables || c->formulas[i].value != 0)
+        if (!coefficient_entry_is_zero(c, i))
             return false;
     return true;
 }

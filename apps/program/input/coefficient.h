@@ -37,6 +37,7 @@ void coefficient_create(coefficient_context *context, const node *source, int co
 sw_status coefficient_read_entry(coefficient *c, int index, node *item, unsigned variables);
 
 bool coefficient_is_zero(const coefficient *c);
+bool coefficient_entry_is_zero(const coefficient *c, int index);
 
 /* Holds a spectrum to a sum of 1, within the rounding of a published table. */
 sw_status coefficient_require_unit_sum(coefficient *c);

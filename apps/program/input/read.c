@@ -12,7 +12,7 @@ const char *range_violation(range allowed, double value)
     if (!isfinite(value))
         return "must be finite";
     if (allowed == RANGE_POSITIVE && value <= 0)
-        return value < 0 ? "must be positive and cannot be negative" : "must be positive";
+        return value < 0 ? "must be positive, not negative" : "must be positive";
     if (allowed == RANGE_NOT_NEGATIVE && value < 0)
         return "must not be negative";
     if (allowed == RANGE_UNIT && (value < 0 || value > 1))

@@ -130,6 +130,35 @@ static sw_status read_source(case_file *c)
     return read_per_group(c, c->root, "exact", RANGE_ANY, &data->exact);
 }
 
+/* Whether neutrons from fission can reach a group in which they cause fission. */
+static bool sustains_fission(const case_file *c, const steady_case *data)
+{
+    const int groups = c->groups;
+    const steady_material *end = data->materials + c->n_materials;
+    bool reached[SW_MAX_GROUPS] = {0};
+    int queue[SW_MAX_GROUPS], count = 0;
+    for (int g = 0; g < groups; g++) {
+        for (const steady_material *m = data->materials; m < end; m++)
+            reached[g] |= !coefficient_entry_is_zero(&m->chi, g);
+        if (reached[g])
+            queue[count++] = g;
+    }
+    for (int next = 0; next < count; next++)
+        for (const steady_material *m = data->materials; m < end; m++) {
+            const int from = queue[next];
+            if (!coefficient_entry_is_zero(&m->nu_fission, from))
+                return true;
+            for (int to = 0; to < groups; to++)
+                if (!reached[to] &&
+                    !(coefficient_entry_is_zero(&m->scatter, from * groups + to) &&
+                      coefficient_entry_is_zero(&m->reaction, to * groups + from))) {
+                    reached[to] = true;
+                    queue[count++] = to;
+                }
+        }
+    return false;
+}
+
 static sw_status read_criticality(case_file *c)
 {
     SW_TRY(read_source(c));
@@ -138,6 +167,10 @@ static sw_status read_criticality(case_file *c)
         return node_fail(node_get(c->root, "problem"),
                          "a criticality problem needs fission, but no material in the mesh has "
                          "nu_fission");
+    if (!sustains_fission(c, data))
+        return node_fail(node_get(c->root, "materials"),
+                         "fission neutrons never reach a group with nu_fission, so k is zero; "
+                         "note that scatter is [from][to]");
     if (data->floating)
         return node_fail(node_get(c->root, "materials"),
                          "there is no leakage or absorption, so k would be infinite");
