@@ -1,12 +1,13 @@
 /* The box operator on one batch. */
 #include "fe/box.h"
+#include "fe/tensor.h"
 #include "fe/trace_kernels.h"
 
 /* What the face terms of one axis and group are made from. */
 typedef struct axis_sources {
-    const vreal *record, *u;
     swi_moved_cells neighbors[2]; /* on either side, unless their traces are in `terms` */
-    const vreal *ahead, *cold;    /* half a block and a whole one to prefetch */
+    const vreal *record, *u;
+    const vreal *ahead, *cold; /* half a block and a whole one to prefetch */
 } axis_sources;
 
 /* The face terms of one axis are [parity][value or slope][n^(dim-1)]: what multiplies the end value
@@ -108,7 +109,7 @@ SWI_KERNEL void apply_group(int dim, int n, const swi_box_operator *box, const s
     const int *first = box->couplings + box->first_coupling[group];
     const int *end = box->couplings + box->first_coupling[group + 1];
     const vreal *ahead = swi_half_to_prefetch(job->upcoming[1], size, group, 1);
-    vreal along_x[SWI_MAX_N] = {0};
+    SWI_LINE_VALUES(along_x);
     for (int i = 0; i < n; i++)
         along_x[i] = reaction[group] + (real)eigenvalue[i] * scale[0];
     for (int k = 0; k < m / n; k++)
@@ -119,7 +120,7 @@ SWI_KERNEL void apply_group(int dim, int n, const swi_box_operator *box, const s
             const vreal *from_y = terms + (4 + 2 * (j % 2)) * m + k * n;
             const vreal *from_z = terms + (dim == 3 ? (8 + 2 * (k % 2)) * m + j * n : 0);
             ahead = swi_prefetch_for_line(n, ahead);
-            vreal y[SWI_MAX_N] = {0};
+            SWI_LINE_VALUES(y);
             SWI_UNROLL
             for (int i = 0; i < n; i++) {
                 y[i] = (along_x[i] + across) * cell[at + i] + value[i] * from_x[2 * (i % 2) * m] +

@@ -1,5 +1,6 @@
 /* The stages of the mapped operator that run along lines of nodes. */
 #include "fe/mapped_kernels.h"
+#include "fe/tensor.h"
 #include "fe/trace_kernels.h"
 
 /* Visits the first node of each line along the axis with that stride, in a field of `size` nodes.
@@ -67,7 +68,8 @@ SWI_KERNEL void map_line(int n, swi_line_map map, const line_matrix *matrix, ptr
                          const vreal *in, bool add, vreal *out)
 {
     const int flips = map == SWI_DERIVATIVE || map == SWI_DERIVATIVE_TRANSPOSE;
-    vreal x[SWI_MAX_N] = {0}, y[SWI_MAX_N] = {0};
+    SWI_LINE_VALUES(x);
+    SWI_LINE_VALUES(y);
     if (map == SWI_TO_NODES) {
         EACH (i, n)
             x[i] = in[i * stride];
@@ -168,7 +170,7 @@ SWI_KERNEL void take_traces(int n, const swi_mapped_operator *mapped, int axis)
     vreal *lower = mapped->work.own, *upper = lower + mapped->groups * 2 * m;
     for (int g = mapped->groups; g > 0; g--, values += size, lower += m, upper += m)
         EACH_LINE (line, n, size, stride) {
-            vreal x[SWI_MAX_N] = {0};
+            SWI_LINE_VALUES(x);
             load_folded(n, values + line, stride, x);
             EACH (kind, 2) {
                 const vreal even = parity_sum(n, 0, ends.entries + kind * n, x);
@@ -198,7 +200,7 @@ SWI_KERNEL void lift_traces(int n, const swi_mapped_operator *mapped, int axis)
         EACH_LINE (line, n, size, stride) {
             const vreal value[2] = {upper[0] + lower[0], upper[0] - lower[0]};
             const vreal slope[2] = {upper[m] + lower[m], upper[m] - lower[m]};
-            vreal y[SWI_MAX_N] = {0};
+            SWI_LINE_VALUES(y);
             EACH (i, n)
                 y[i] = ends.entries[i] * value[i % 2] + ends.entries[n + i] * slope[i % 2];
             store_unfolded(n, y, true, result + line, stride);

@@ -100,7 +100,7 @@ static void meet_self(const swi_mapped_operator *mapped, int batch, int axis)
 static void prefetch_faces(const swi_mapped_operator *mapped, int batch, int axis)
 {
     const size_t first = 2 * ((size_t)batch * mapped->dim + axis);
-    const size_t axes = (size_t)mapped->dim << (mapped->dim - 1);
+    const size_t axes = (size_t)mapped->dim * swi_power(2, mapped->dim - 1);
     swi_prefetch(mapped->geometry->neighbor_axes, first * axes, 2 * axes);
     swi_prefetch(mapped->reach, 2 * first, 4);
     swi_prefetch(swi_point_values(&mapped->conductance, (int)first, 0), 0,

@@ -5,6 +5,14 @@
 #include "core/simd.h"
 #include "fe/polynomials.h"
 
+/* Declares the values along one line of a cell. The zeros are never read and only satisfy flow
+ * analysis; under AddressSanitizer they would take longer than the arithmetic. */
+#if defined(SWI_SANITIZE) && defined(__clang__) && !defined(__clang_analyzer__)
+#define SWI_LINE_VALUES(name) vreal name[SWI_MAX_N]
+#else
+#define SWI_LINE_VALUES(name) vreal name[SWI_MAX_N] = {0}
+#endif
+
 /* Each precision has its own copy of these. */
 #define swi_contract SWI_REAL(swi_contract)
 #define swi_halving_matrix SWI_REAL(swi_halving_matrix)

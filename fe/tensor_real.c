@@ -12,7 +12,7 @@ SWI_KERNEL void contract(int n_in, swi_lane_matrix matrix, int outer, int inner,
     const vreal *entries = matrix.transposed ? turned : matrix.entries;
     for (int block = 0; block < outer; block++, in += n_in * inner, out += n_out * inner)
         for (int line = 0; line < inner; line++) {
-            vreal x[SWI_MAX_N] = {0};
+            SWI_LINE_VALUES(x);
             SWI_UNROLL
             for (int i = 0; i < n_in; i++)
                 x[i] = in[line + i * inner];
